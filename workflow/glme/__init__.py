@@ -1,0 +1,1 @@
+"""Generalized L-moment estimation of the GEV distribution, with and without trend."""

@@ -1,0 +1,1 @@
+"""Tidy results as tables, figures and pages. Knows nothing of solvers."""

@@ -1,0 +1,1 @@
+"""Station files and their annual maxima. Knows nothing of estimators."""
