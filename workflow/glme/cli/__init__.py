@@ -1,1 +1,51 @@
-"""The `glme` command."""
+"""The `glme` command. Each command imports what is heavy inside itself, to start quickly."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from glme.cli.reproduce import reproduce
+from glme.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(reproduce)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"glme {version('glme')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _glme(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Flood and rainfall extremes by generalized L-moment estimation.
+
+    \b
+    Examples:
+      glme reproduce           build every table and figure of the paper
+      glme fit station.csv     the return levels of one station
+      glme maxima station.csv  its annual maxima
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="glme")
+    except InputError as refusal:
+        print(f"Error: {refusal}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,19 @@
+"""The whole build. `make`, `glme reproduce` and `snakemake --cores all` all start here."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/simulation.smk"
+# A stage adds to TARGETS and NOTICES, so this one comes last.
+include: "workflow/rules/closing.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        TARGETS,
+        CLOSING,

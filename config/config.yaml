@@ -1,0 +1,35 @@
+# Every choice that a user may change. A key or a value that glme does not know is refused.
+# In another working folder, a config/config.yaml there needs only the keys that differ.
+
+# Run few simulation trials, and label the outputs so (--quick).
+quick: false
+# Never use the network (--offline).
+offline: false
+# Fail if data is missing or a stage reports a problem (--strict).
+strict: false
+
+data:
+  # Folders to look in before the network, after those in $GLME_DATA_MIRROR.
+  # A relative path starts at the working folder, or else at the checkout.
+  mirrors:
+    - ../shared/data
+  # The server that holds the paths in data/sources.yaml.
+  upstream: https://raw.githubusercontent.com
+  # Seconds to wait for a server, and further attempts after a failure.
+  timeout: 10
+  retries: 2
+
+simulation:
+  # Samples for each shape and sample size, in a full build and in a quick one.
+  trials: 1000
+  quick_trials: 50
+  seed: 2025
+  # The return period, in years, whose level is estimated.
+  period: 100
+  methods: [mle, lme, glme.n.c3, glme.b.c1]
+  # Hosking's sign: a negative shape is a heavy tail.
+  shapes: [-0.45, -0.4, -0.35, -0.3, -0.25, -0.2, -0.15, -0.1, -0.05, 0,
+           0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]
+  sizes:
+    stationary: [30, 50, 70]
+    trend: [40, 70]

@@ -1,0 +1,5 @@
+"""`python -m glme` is the `glme` command."""
+
+from glme.cli import main
+
+main()

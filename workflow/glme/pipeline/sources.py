@@ -1,0 +1,61 @@
+"""The paper's data sets: what they are, and which copies this machine already has."""
+
+import hashlib
+import os
+from pathlib import Path
+
+import yaml
+
+from glme.errors import InputError
+from glme.pipeline.paths import PROJECT
+from glme.pipeline.section import Section
+
+RAW = Path("data/raw")
+
+
+class Source(Section):
+    """An entry of data/sources.yaml."""
+
+    title: str
+    credit: str
+    file: str
+    sha256: str
+    year_column: str
+    value_column: str
+    paths: list[str]
+
+    def urls(self, upstream: str) -> list[str]:
+        return [f"{upstream.rstrip('/')}/{path}" for path in self.paths]
+
+    def verify(self, content: bytes, origin: object, remedy: str) -> None:
+        found = hashlib.sha256(content).hexdigest()
+        if found != self.sha256:
+            raise InputError(
+                f"{origin} has the wrong checksum: its SHA-256 is {found}, "
+                f"and that of the paper's {self.file} is {self.sha256}. {remedy}"
+            )
+
+
+def load_sources() -> dict[str, Source]:
+    entries = yaml.safe_load((PROJECT / "data" / "sources.yaml").read_bytes())
+    return {name: Source.model_validate(entry) for name, entry in entries.items()}
+
+
+def local_folders(workdir: Path, mirrors: list[str]) -> list[Path]:
+    """Where to look before the network, in order."""
+    from_environment = filter(None, os.environ.get("GLME_DATA_MIRROR", "").split(os.pathsep))
+    return [
+        workdir / RAW,
+        *(workdir / Path(mirror).expanduser() for mirror in from_environment),
+        *(base / Path(mirror).expanduser() for mirror in mirrors for base in (workdir, PROJECT)),
+    ]
+
+
+def local_copy(source: Source, folders: list[Path]) -> Path | None:
+    """The first copy in `folders`. A wrong one is refused, not passed over."""
+    for folder in folders:
+        copy = folder / source.file
+        if copy.is_file():
+            source.verify(copy.read_bytes(), copy, "Replace that file, or remove it.")
+            return copy
+    return None

@@ -1,0 +1,65 @@
+"""What every stage shares: the config, the data that can be had, and how a job is declared."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from pydantic_core import to_jsonable_python
+
+from glme.pipeline.dependencies import code_behind, uses_kernels
+from glme.pipeline.notices import Notice
+from glme.pipeline.paths import PACKAGE, PROJECT
+from glme.pipeline.startup import start
+
+settings, MISSING = start(workflow, config)
+
+# Each stage appends the files that the default build makes, and what the closing message says:
+# a Notice that is known now, or the path of a file of notices that one of its jobs writes.
+TARGETS = []
+NOTICES = list(MISSING.values())
+
+KERNELS = "results/.kernels"
+
+# Jobs are `shell:` commands because `script:` imports Snakemake in every job, and fails when the
+# interpreter's path holds a space. This makes their `python` the running interpreter.
+os.environ["GLME_PYTHON"] = sys.executable
+shell.prefix('set -euo pipefail; python() {{ "$GLME_PYTHON" -P "$@"; }}; ')
+
+
+def code_inputs(program):
+    """The glme code behind a program, and the compiled kernels if it can reach them."""
+    code = code_behind(program)
+    return {
+        "code": [str(file) for file in code],
+        "kernels": [ancient(KERNELS)] if uses_kernels(code) else [],
+    }
+
+
+def script_inputs(name):
+    program = PROJECT / "workflow" / "scripts" / f"{name}.py"
+    return {"script": str(program), **code_inputs(program)}
+
+
+def notebook_inputs(name):
+    program = PROJECT / "notebooks" / f"{name}.py"
+    runner = PACKAGE / "pipeline" / "notebooks.py"
+    return {
+        "notebook": str(program),
+        "runner": [str(file) for file in [runner, *code_behind(runner)]],
+        **code_inputs(program),
+    }
+
+
+def notebook_outputs(name):
+    return {
+        "notebook": f"results/notebooks/{name}.ipynb",
+        "page": f"results/notebooks/{name}.html",
+    }
+
+
+def as_json(value):
+    """A param that reaches the job as JSON: config sections, lists, dataclasses."""
+    text = json.dumps(to_jsonable_python(value))
+    # Snakemake would read the braces of a plain string as wildcards.
+    return lambda wildcards: text

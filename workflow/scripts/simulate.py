@@ -1,0 +1,20 @@
+"""Run the Monte Carlo study of one model, for each sample size."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import typer
+
+from glme.studies.simulation import simulate
+
+
+def main(
+    model: str, design: str, output: Path, sizes: list[int], quick: bool = False, cores: int = 1
+) -> None:
+    cells = pd.concat(simulate(model, n, cores=cores, **json.loads(design)) for n in sizes)
+    cells.assign(quick=quick).to_csv(output, index=False, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    typer.run(main)
