@@ -3,7 +3,7 @@
 
 us_flood:
   title: US flood damage
-  credit: Pielke and Downton (2000), as shipped in the R package extRemes
+  credit: The R package extRemes (Gilleland and Katz, 2016)
   file: Flood.rda
   sha256: f5f5bbc46c72d39d54e7c41315ed91cac0771678e005a25e303f1feee943cb31
   year_column: HYEAR

@@ -12,7 +12,7 @@ from glme.pipeline.notices import Notice
 from glme.pipeline.paths import PACKAGE, PROJECT
 from glme.pipeline.startup import start
 
-settings, MISSING = start(workflow, config)
+settings, MISSING = start(config)
 
 # Each stage appends the files that the default build makes, and what the closing message says:
 # a Notice that is known now, or the path of a file of notices that one of its jobs writes.

@@ -13,7 +13,7 @@ from glme.pipeline.paths import PACKAGE
 
 
 def code_behind(program: Path) -> list[Path]:
-    """Every glme module that `program` imports, directly or not, with their templates and styles."""
+    """Every glme module that `program` imports, directly or not, with templates and styles."""
     modules: set[Path] = set()
     pending = [program]
     while pending:

@@ -13,7 +13,11 @@ import papermill
 
 def run_notebook(source: Path, executed: Path, page: Path, parameters: dict[str, Any]) -> None:
     notebook = jupytext.read(source)
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
     with TemporaryDirectory() as scratch:
         plain = Path(scratch) / "n.ipynb"
         nbformat.write(notebook, plain)

@@ -1,6 +1,7 @@
 """The base of every part of the config."""
 
 from collections.abc import Hashable
+from importlib import import_module
 from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -22,10 +23,11 @@ def _without_repeats(items: list[Item]) -> list[Item]:
 
 
 def _known_method(name: str) -> str:
-    from glme import METHODS
-
-    if name not in METHODS:
-        raise ValueError(f"{name!r} is not a method; choose from {', '.join(METHODS)}")
+    # Not an import statement, which would make every job that reads the config depend on the
+    # numerics and wait for their compilation.
+    methods = import_module("glme").METHODS
+    if name not in methods:
+        raise ValueError(f"{name!r} is not a method; choose from {', '.join(methods)}")
     return name
 
 

@@ -12,7 +12,7 @@ from glme.pipeline.paths import add_example_stations
 from glme.pipeline.sources import load_sources
 
 
-def start(workflow: Any, overrides: dict[str, Any]) -> tuple[Config, dict[str, Notice]]:
+def start(overrides: dict[str, Any]) -> tuple[Config, dict[str, Notice]]:
     """The checked config, and a notice for each data set that cannot be had."""
     workdir = Path.cwd()
     try:
@@ -22,5 +22,4 @@ def start(workflow: Any, overrides: dict[str, Any]) -> tuple[Config, dict[str, N
     except InputError as refusal:
         print(f"Error: {refusal}", file=sys.stderr)
         sys.exit(2)
-    workflow.dag_settings.force_incomplete = True
     return config, missing
