@@ -1,0 +1,74 @@
+"""The penalties on the shape, from frames of `method, xi_lme, xi, density`."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from glme.presentation.style import GREY, WIDE, add_legend, line_styles, new_figure, styled
+from glme.presentation.wording import MINUS, SHAPE_AXIS
+
+_PENALTY_AXIS = "Penalty p(ξ) (no unit)"
+_AUTHORS = {"ms": "Martins-Stedinger", "cd": "Coles-Dixon", "cannon": "Cannon", "park": "Park"}
+_FAMILIES = {"n": "Normal", "b": "Beta"}
+
+
+@styled
+def penalty_plot(curves: pd.DataFrame) -> Figure:
+    """Penalties on one pair of axes, with each choice's number on its peak."""
+    figure, (axes,) = new_figure()
+    _draw(axes, curves, line_styles(curves.method))
+    for xi_lme in curves.xi_lme.dropna().unique():
+        _mark_lme(axes, xi_lme, label=f"L-moment shape {xi_lme:g}".replace("-", MINUS))
+    for _, curve in curves[~curves.method.str.count(r"\.").eq(1)].groupby("method"):
+        peak = curve.loc[curve.density.idxmax()]
+        axes.annotate(
+            peak.method[-1],
+            (peak.xi, peak.density),
+            xytext=(0, 3),
+            textcoords="offset points",
+            ha="center",
+        )
+    axes.set(xlabel=SHAPE_AXIS, ylabel=_PENALTY_AXIS, xlim=(curves.xi.min(), curves.xi.max()))
+    axes.set_ylim(0, 1.08 * curves.density.max())
+    add_legend(figure, axes, most_columns=3)
+    return figure
+
+
+@styled
+def beta_penalty_plot(curves: pd.DataFrame) -> Figure:
+    """A column for each L-moment shape, and a row for each three choices, which share their p."""
+    methods, shapes = list(curves.method.unique()), curves.xi_lme.unique()
+    triples = [methods[start : start + 3] for start in range(0, len(methods), 3)]
+    figure, panels = new_figure(
+        WIDE, 4.8, len(triples), len(shapes), top=0.3, sharey=True, sharex="col", wspace=0.1
+    )
+    # From the weakest choice to the strongest, in each row.
+    lines = list(line_styles(["lme", "glme.n", "glme.b"]).values())
+    for position, axes in enumerate(panels):
+        row, column = divmod(position, len(shapes))
+        shown = curves[curves.method.isin(triples[row]) & (curves.xi_lme == shapes[column])]
+        _draw(axes, shown, dict(zip(triples[row], lines, strict=False)))
+        _mark_lme(axes, shapes[column])
+        support = shown.xi[shown.density > 0]
+        axes.set_xlim(support.min() - 0.02, support.max() + 0.02)
+        axes.set_title(f"L-moment shape {shapes[column]:g}".replace("-", MINUS))
+        if column == 0:
+            axes.set_ylabel(_PENALTY_AXIS)
+        labels = [f"Choice {method[-1]}" for method in triples[row]]
+        axes.legend(labels, loc="upper right", handlelength=1.9, borderaxespad=0, fontsize=7)
+    panels[0].set_ylim(0, 1.05 * curves.density.max())
+    figure.supxlabel(SHAPE_AXIS, x=0.54, fontsize="medium")
+    return figure
+
+
+def _draw(axes: Axes, curves: pd.DataFrame, styles: dict[str, dict[str, Any]]) -> None:
+    for method, curve in curves.groupby("method", sort=False):
+        _, family, *choice = method.split(".")
+        label = f"{_FAMILIES[family]}, choice {choice[0][1:]}" if choice else _AUTHORS[family]
+        axes.plot(curve.xi, curve.density, label=label, **styles[method])
+
+
+def _mark_lme(axes: Axes, xi_lme: float, label: str | None = None) -> None:
+    axes.axvline(xi_lme, color=GREY, linewidth=0.7, linestyle=(0, (4, 3)), label=label)

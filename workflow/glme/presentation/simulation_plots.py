@@ -1,0 +1,86 @@
+"""The simulation's errors against the true shape."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from glme.presentation.style import GREY, WIDE, add_legend, line_styles, new_figure, styled
+from glme.presentation.wording import SHAPE_AXIS, method_label, quick_note, scientific
+
+_MEASURES = {"bias": "Bias", "se": "Standard error", "rmse": "RMSE"}
+# The paper's figures stop here, though its simulation goes on.
+_LARGEST_SHAPE = 0.2
+
+
+def plotted_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """The part of a simulation that the paper draws: the smallest samples, and shapes to 0.2."""
+    smallest = cells[cells.n == cells.n.min()]
+    drawn = smallest[smallest.xi <= _LARGEST_SHAPE]
+    return smallest if drawn.empty else drawn
+
+
+@styled
+def simulation_plot(cells: pd.DataFrame) -> Figure:
+    """Bias, standard error and RMSE for one sample size."""
+    figure, panels = new_figure(WIDE, 3.3, columns=3, top=0.8, wspace=0.28)
+    for letter, axes, (measure, title) in zip("abc", panels, _MEASURES.items(), strict=True):
+        _draw(axes, cells.sort_values("xi", kind="stable"), measure)
+        axes.set_title(f"({letter}) {title}")
+    period = f"{cells.period.iloc[0]:g}-year" if "period" in cells else "return"
+    panels[0].set_ylabel(f"Error of the {period} level\n(unit of the samples)")
+    figure.supxlabel(SHAPE_AXIS, x=0.54, fontsize="medium")
+    design = quick_note(cells) or f"{cells.trials.max():,} trials."
+    figure.text(
+        0.5,
+        0.875,
+        f"n = {cells.n.iloc[0]}. {design}",
+        ha="center",
+        fontweight="bold" if quick_note(cells) else "normal",
+    )
+    add_legend(figure, panels[0])
+    return figure
+
+
+def _draw(axes: Axes, cells: pd.DataFrame, measure: str) -> None:
+    low, high = _limits(cells, measure)
+    styles = line_styles(cells.method, markers=True)
+    beyond = cells[(cells[measure] > high) | (cells[measure] < low)]
+    for method, curve in cells.groupby("method", sort=False):
+        values = curve[measure].mask(curve.index.isin(beyond.index))
+        axes.plot(curve.xi, values, label=method_label(method), linewidth=1.1, **styles[method])
+    for method, xi, value in beyond[["method", "xi", measure]].itertuples(index=False):
+        edge, marker = (high, "^") if value > high else (low, "v")
+        axes.plot(
+            xi, edge, marker=marker, markersize=4, color=styles[method]["color"], clip_on=False
+        )
+    if not beyond.empty:
+        worst = beyond.loc[beyond[measure].abs().idxmax()]
+        size = abs(worst[measure])
+        text = f"{size:,.0f}" if size < 1e5 or np.isinf(size) else scientific(size, 2)
+        axes.text(
+            1,
+            0.93,
+            f"{method_label(worst.method)} reaches\n{text}",
+            transform=axes.transAxes,
+            ha="right",
+            va="top",
+            fontsize=7.5,
+        )
+    if measure == "bias":
+        axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
+    axes.set_ylim(low, high)
+    axes.grid(axis="y")
+
+
+def _limits(cells: pd.DataFrame, measure: str) -> tuple[float, float]:
+    """Room for every L-moment curve, and for the MLE's as far as that does not flatten them."""
+    values = cells[measure][np.isfinite(cells[measure])]
+    steady = values[cells.method != "mle"]
+    if steady.empty:
+        steady = values
+    low, high = np.min([0, *steady]), np.max([0, *steady])
+    span = high - low or 1.0
+    low = max(np.min([0, *values]), low - 0.5 * span)
+    high = min(np.max([0, *values]), high + 0.5 * span)
+    return low - (0.05 * span if low else 0), high + 0.05 * span
