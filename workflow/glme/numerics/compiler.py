@@ -1,0 +1,119 @@
+"""How kernels are compiled and cached.
+
+A `kernel` is an ordinary Python function that compiled code may call. An `entry` is where
+Python calls into compiled code: it is compiled on first use, once, and kept on disk.
+"""
+
+import functools
+import getpass
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from filelock import FileLock
+from numba.core import event
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_loaders: list[Callable[[], object]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Let compiled code call `function`. Division by zero gives inf or NaN, as in NumPy."""
+    return register_jitable(error_model="numpy", fastmath=False)(function)
+
+
+def vectorised_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered, so that its loops use SIMD instructions."""
+    return register_jitable(error_model="numpy", fastmath={"reassoc", "contract"})(function)
+
+
+def entry(signature: str) -> Callable[[Function], Function]:
+    """Compile a function for `signature` when it is first called. It releases the GIL."""
+
+    def decorate(function: Function) -> Function:
+        load = functools.cache(lambda: _load(function, signature))
+        _loaders.append(load)
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            return load()(*arguments)
+
+        return cast(Function, call)
+
+    return decorate
+
+
+def load_entries() -> None:
+    for load in _loaders:
+        load()
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """A writable folder outside the package, named after the kernels' sources.
+
+    Numba alone would miss an edit to a kernel in another file than the entry (numba #1833).
+    """
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        text = source.read_bytes()
+        if b"kernel" in text:
+            digest.update(text)
+    homes = [
+        os.environ.get("GLME_CACHE_DIR") or platformdirs.user_cache_dir("glme"),
+        Path(tempfile.gettempdir(), f"glme-{_user()}"),
+    ]
+    for home in homes:
+        folder = Path(home, digest.hexdigest()[:16])
+        if _is_ours_to_write(Path(home)) and _is_ours_to_write(folder):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="glme-"))
+
+
+def _user() -> str:
+    return str(os.getuid()) if hasattr(os, "getuid") else getpass.getuser()
+
+
+def _is_ours_to_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    # The cache holds machine code: never load it from a folder that another user made.
+    return not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid()
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not _Announcer.announced:
+            _Announcer.announced = True
+            print("glme: compiling its kernels, once (up to about 30 s)", file=sys.stderr)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def _load(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
+    folder = cache_folder()
+    # Processes that fill a cold cache side by side can corrupt it (numba #4807).
+    with FileLock(folder / "lock"), event.install_listener("numba:compile", _Announcer()):
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore
+        try:
+            return numba.njit(signature, cache=True, nogil=True, error_model="numpy")(function)
+        finally:
+            numba.config.CACHE_DIR = previous  # type: ignore

@@ -1,0 +1,65 @@
+"""What can happen to a fit. The kernels set bits; users read words."""
+
+import functools
+
+STATUSES: dict[str, str] = {}
+
+
+def _flag(name: str, meaning: str) -> int:
+    STATUSES[name] = meaning
+    return 1 << (len(STATUSES) - 1)
+
+
+OK = 0
+BOOTSTRAP_COVARIANCE = _flag(
+    "bootstrap_covariance",
+    "The unbiased covariance of the L-moments is not positive definite, as is common in short "
+    "records, so their exact bootstrap covariance was used.",
+)
+SINGULAR_COVARIANCE = _flag(
+    "singular_covariance",
+    "Neither covariance of the L-moments can be inverted. The result is the LME, unpenalised.",
+)
+SUPPORT_EXCLUDES_LME = _flag(
+    "support_excludes_lme",
+    "The penalty rules out the shape that the L-moments give, so the penalty sets the shape "
+    "more than the data do.",
+)
+EMPTY_SUPPORT = _flag(
+    "empty_support",
+    "The data-adaptive penalty allows no shape at all, so the fit is unpenalised.",
+)
+NO_INTERIOR_MAXIMUM = _flag(
+    "no_interior_maximum",
+    "The best fit lies on a limit of the shapes allowed, or its scale shrinks to nothing. "
+    "Do not design from it.",
+)
+EXTREME_SHAPE = _flag(
+    "extreme_shape",
+    "The L-moment shape is outside (-1, 1), where a GEV hardly describes maxima. "
+    "Do not design from it.",
+)
+EXACT_FIT = _flag(
+    "exact_fit",
+    "Over half of the values lie exactly on one line, which then fixes the robust slopes.",
+)
+NOT_CONVERGED = _flag("not_converged", "The search did not settle. There is no estimate.")
+NO_SOLUTION = _flag(
+    "no_solution",
+    "No GEV with a positive scale fits these L-moments, as when nearly all values are equal. "
+    "There is no estimate.",
+)
+NOT_FINITE = _flag("not_finite", "The sample holds NaN or infinity. There is no estimate.")
+CONSTANT = _flag("constant", "All values of the sample are equal. There is no estimate.")
+
+NO_ESTIMATE = NOT_CONVERGED | NO_SOLUTION | NOT_FINITE | CONSTANT
+
+
+@functools.cache
+def in_words(flags: int) -> str:
+    """`ok`, or the names of the flags joined by `+`.
+
+    >>> in_words(BOOTSTRAP_COVARIANCE | SUPPORT_EXCLUDES_LME)
+    'bootstrap_covariance+support_excludes_lme'
+    """
+    return "+".join(name for bit, name in enumerate(STATUSES) if flags >> bit & 1) or "ok"
