@@ -1,4 +1,4 @@
-"""The whole build. `make`, `glme reproduce` and `snakemake --cores all` all start here."""
+# The whole build. `make`, `glme reproduce` and `snakemake --cores all` all start here.
 
 from snakemake.utils import min_version
 

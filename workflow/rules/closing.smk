@@ -1,9 +1,16 @@
-"""The end of the build: its notices, and the check that makes it strict."""
+# The end of the build: its notices, and the check that makes it strict.
 
-from glme.pipeline.notices import COLLECTED
+from glme.pipeline.notices import COLLECTED, read_notices
 
 STRICT_CHECK = "results/.strict"
 CLOSING = [str(COLLECTED), STRICT_CHECK] if settings.strict else [str(COLLECTED)]
+
+
+# For a bare `snakemake`; `glme reproduce` also shows them after a run with nothing to do.
+onsuccess:
+    if COLLECTED.exists() and set(workflow.dag_settings.targets) <= {"all"}:
+        for notice in read_notices(COLLECTED):
+            logger.warning(f"Notice: {notice.text}")
 
 
 rule collect_notices:
@@ -34,4 +41,4 @@ rule check_strict:
         "logs/check_strict.log",
     localrule: True
     shell:
-        "python {input.script:q} {input.notices:q} 2>&1 | tee {log:q}"
+        "python {input.script:q} {input.notices:q} 2>&1 | tee {log:q} >&2"

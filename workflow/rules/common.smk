@@ -1,4 +1,4 @@
-"""What every stage shares: the config, the data that can be had, and how a job is declared."""
+# What every stage shares: the config, the data that can be had, and how a job is declared.
 
 import json
 import os
@@ -8,11 +8,14 @@ from pathlib import Path
 from pydantic_core import to_jsonable_python
 
 from glme.pipeline.dependencies import code_behind, uses_kernels
+from glme.pipeline.locks import HOLD_JOB_LOCK
 from glme.pipeline.notices import Notice
 from glme.pipeline.paths import PACKAGE, PROJECT
 from glme.pipeline.startup import start
 
-settings, MISSING = start(config)
+build = start(config)
+settings = build.config
+MISSING = build.missing
 
 # Each stage appends the files that the default build makes, and what the closing message says:
 # a Notice that is known now, or the path of a file of notices that one of its jobs writes.
@@ -24,29 +27,34 @@ KERNELS = "results/.kernels"
 # Jobs are `shell:` commands because `script:` imports Snakemake in every job, and fails when the
 # interpreter's path holds a space. This makes their `python` the running interpreter.
 os.environ["GLME_PYTHON"] = sys.executable
-shell.prefix('set -euo pipefail; python() {{ "$GLME_PYTHON" -P "$@"; }}; ')
+shell.prefix('set -euo pipefail; python() {{ "$GLME_PYTHON" -P "$@"; }}; ' + HOLD_JOB_LOCK)
+
+
+def shipped(file):
+    """A file of the project as an input: by its short path where the build runs in the checkout."""
+    return str(file.relative_to(PROJECT) if build.workdir == PROJECT else file)
 
 
 def code_inputs(program):
     """The glme code behind a program, and the compiled kernels if it can reach them."""
     code = code_behind(program)
     return {
-        "code": [str(file) for file in code],
+        "code": [shipped(file) for file in code],
         "kernels": [ancient(KERNELS)] if uses_kernels(code) else [],
     }
 
 
 def script_inputs(name):
     program = PROJECT / "workflow" / "scripts" / f"{name}.py"
-    return {"script": str(program), **code_inputs(program)}
+    return {"script": shipped(program), **code_inputs(program)}
 
 
 def notebook_inputs(name):
     program = PROJECT / "notebooks" / f"{name}.py"
     runner = PACKAGE / "pipeline" / "notebooks.py"
     return {
-        "notebook": str(program),
-        "runner": [str(file) for file in [runner, *code_behind(runner)]],
+        "notebook": shipped(program),
+        "runner": [shipped(file) for file in [runner, *code_behind(runner)]],
         **code_inputs(program),
     }
 

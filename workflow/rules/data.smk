@@ -1,4 +1,4 @@
-"""The paper's two data sets, as `year,value` CSV files."""
+# The paper's two data sets, as `year,value` CSV files.
 
 from glme.pipeline.sources import load_sources
 

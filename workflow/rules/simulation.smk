@@ -1,19 +1,25 @@
-"""Compiling the kernels, and the paper's Monte Carlo study."""
+# Compiling the kernels, and the paper's Monte Carlo study.
 
-TRIALS = (
-    settings.simulation.quick_trials if settings.quick else settings.simulation.trials
-)
+TRIALS = settings.simulation.quick_trials if settings.quick else settings.simulation.trials
 
 TARGETS += expand("results/simulation/{model}.csv", model=["stationary", "trend"])
 
+if settings.quick:
+    NOTICES.append(
+        Notice(
+            f"This is a quick build: the simulation ran {TRIALS} trials, "
+            f"not {settings.simulation.trials}, so its tables and figures are rough."
+        )
+    )
 
-# Parallel jobs that fill a cold numba cache can crash, so all wait for this one.
+
+# Parallel jobs that fill a cold numba cache can crash, so all wait for this one. The cache lies
+# outside the build and may be emptied, so the marker is temporary: each build with work checks it.
 rule compile_kernels:
     input:
         script=script_inputs("compile_kernels")["script"],
-        code=script_inputs("compile_kernels")["code"],
     output:
-        touch(KERNELS),
+        temp(touch(KERNELS)),
     log:
         "logs/compile_kernels.log",
     priority: 100

@@ -6,10 +6,9 @@ from pathlib import Path
 
 import typer
 
-from glme.pipeline.config import DataConfig
 from glme.pipeline.download import fetch
 from glme.pipeline.rda import read_series
-from glme.pipeline.sources import Source
+from glme.pipeline.sources import DataConfig, Source
 
 
 def main(source_json: str, output: Path) -> None:

@@ -1,27 +1,46 @@
 """`glme reproduce`."""
 
-import subprocess
-import sys
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from glme.errors import InputError
+
 
 def reproduce(
-    snakemake_args: Annotated[list[str] | None, typer.Argument()] = None,
-    workdir: Path = Path(),
-    cores: int | None = None,
-    quick: bool = False,
-    offline: bool = False,
-    strict: bool = False,
+    snakemake_args: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[-- SNAKEMAKE ARGS]", help="Targets and options for Snakemake."),
+    ] = None,
+    workdir: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder that holds data/ and results/.")
+    ] = Path(),
+    cores: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Cores to use.  [default: all]")
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Run few simulation trials, and label the outputs so.")
+    ] = False,
+    offline: Annotated[bool, typer.Option("--offline", help="Never use the network.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail if data is missing or a stage has a problem.")
+    ] = False,
 ) -> None:
-    """Build every table and figure of the paper, and a report for each station."""
-    from glme.pipeline.paths import PROJECT
+    """Build every table and figure of the paper, and a report for each station.
 
-    flags = {"quick": quick, "offline": offline, "strict": strict}
-    config = [f"{name}=True" for name, on in flags.items() if on]
-    command = [sys.executable, "-m", "snakemake", *(["--config", *config] if config else [])]
-    command += ["-s", str(PROJECT / "Snakefile"), "-d", str(workdir)]
-    command += ["--cores", str(cores or "all"), *(snakemake_args or [])]
-    raise typer.Exit(subprocess.run(command).returncode)
+    \b
+    Examples:
+      glme reproduce                     the whole build, into ./results
+      glme reproduce --quick --offline   a rough one, with no network
+      glme reproduce -- --dry-run        what would run, and why
+      glme reproduce -- --profile slurm  on a Slurm cluster
+    """
+    if os.name == "nt":
+        raise InputError("The workflow needs bash. On Windows, run it under WSL.")
+    from glme.pipeline.launch import launch
+
+    asked = {"quick": quick, "offline": offline, "strict": strict}
+    flags = [flag for flag, given in asked.items() if given]
+    raise typer.Exit(launch(workdir, cores, flags, snakemake_args or []))

@@ -3,23 +3,17 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import yaml
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
 from glme.errors import InputError
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.section import Distinct, Method, Period, SampleSize, Section, Seed, Shape, Trials
+from glme.pipeline.sources import DataConfig
 
 CONFIG_FILE = Path("config/config.yaml")
-
-
-class DataConfig(Section):
-    mirrors: list[str]
-    upstream: Annotated[str, Field(pattern=r"^https?://\S+$")]
-    timeout: Annotated[float, Field(gt=0)]
-    retries: Annotated[int, Field(ge=0, le=10)]
 
 
 class SampleSizes(Section):

@@ -11,9 +11,8 @@ from typing import TypeVar
 import requests
 
 from glme.errors import InputError
-from glme.pipeline.config import Config, DataConfig
 from glme.pipeline.notices import Notice
-from glme.pipeline.sources import RAW, Source, local_copy, local_folders
+from glme.pipeline.sources import RAW, DataConfig, Source, local_copy, local_folders
 
 Result = TypeVar("Result")
 
@@ -42,21 +41,22 @@ def fetch(source: Source, workdir: Path, data: DataConfig, offline: bool) -> Pat
     return target
 
 
-def find_missing(sources: Mapping[str, Source], workdir: Path, config: Config) -> dict[str, Notice]:
+def find_missing(
+    sources: Mapping[str, Source], workdir: Path, data: DataConfig, offline: bool
+) -> dict[str, Notice]:
     """The data sets that `fetch` could not get, each with what to do about it.
 
     Snakemake must know its jobs before it runs any, so this asks upstream for headers only.
     """
-    folders = local_folders(workdir, config.data.mirrors)
+    folders = local_folders(workdir, data.mirrors)
     absent = {name: source for name, source in sources.items() if not local_copy(source, folders)}
-    if config.offline:
+    if offline:
         return {
-            name: missing_notice(source, config.data, "the build is offline")
+            name: missing_notice(source, data, "the build is offline")
             for name, source in absent.items()
         }
     probes = {
-        name: _in_background(_request, "HEAD", source, config.data)
-        for name, source in absent.items()
+        name: _in_background(_request, "HEAD", source, data) for name, source in absent.items()
     }
     missing = {}
     for name, probe in probes.items():

@@ -3,14 +3,23 @@
 import hashlib
 import os
 from pathlib import Path
+from typing import Annotated
 
 import yaml
+from pydantic import Field
 
 from glme.errors import InputError
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.section import Section
 
 RAW = Path("data/raw")
+
+
+class DataConfig(Section):
+    mirrors: list[str]
+    upstream: Annotated[str, Field(pattern=r"^https?://\S+$")]
+    timeout: Annotated[float, Field(gt=0)]
+    retries: Annotated[int, Field(ge=0, le=10)]
 
 
 class Source(Section):

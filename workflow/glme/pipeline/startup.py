@@ -1,25 +1,69 @@
 """What the Snakefile does before it declares any rule."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
 
+import yaml
+from pydantic import BaseModel
+
 from glme.errors import InputError
 from glme.pipeline.config import Config, load_config
 from glme.pipeline.download import find_missing
+from glme.pipeline.launch import FLAGS_VARIABLE
+from glme.pipeline.locks import lock_workdir
 from glme.pipeline.notices import Notice
 from glme.pipeline.paths import add_example_stations
 from glme.pipeline.sources import load_sources
 
+_BUILD_VARIABLE = "GLME_BUILD"
 
-def start(overrides: dict[str, Any]) -> tuple[Config, dict[str, Notice]]:
-    """The checked config, and a notice for each data set that cannot be had."""
-    workdir = Path.cwd()
+
+class Build(BaseModel):
+    """What is settled once, when a build starts."""
+
+    workdir: Path
+    config: Config
+    missing: dict[str, Notice]
+
+
+def start(overrides: dict[str, Any]) -> Build:
+    """Check the config, lock the working folder, and find which data sets cannot be had.
+
+    Every cluster job reads the Snakefile again. It inherits the build through the environment, so
+    that it sees the same rules and does not wait for its parent's lock.
+    """
+    if inherited := os.environ.get(_BUILD_VARIABLE):
+        build = Build.model_validate_json(inherited)
+        if Path.cwd().samefile(build.workdir):
+            return build
     try:
-        config = load_config(workdir, overrides)
-        add_example_stations(workdir)
-        missing = find_missing(load_sources(), workdir, config)
+        build = _settle(Path.cwd(), overrides)
     except InputError as refusal:
         print(f"Error: {refusal}", file=sys.stderr)
         sys.exit(2)
-    return config, missing
+    os.environ[_BUILD_VARIABLE] = build.model_dump_json()
+    return build
+
+
+def _settle(workdir: Path, overrides: dict[str, Any]) -> Build:
+    flags = dict.fromkeys(os.environ.get(FLAGS_VARIABLE, "").split(), True)
+    config = load_config(workdir, _retyped(overrides) | flags)
+    lock_workdir(workdir)
+    add_example_stations(workdir)
+    missing = find_missing(load_sources(), workdir, config.data, config.offline)
+    return Build(workdir=workdir, config=config, missing=missing)
+
+
+def _retyped(value: Any) -> Any:
+    """Snakemake leaves `--config quick=true`, and every nested number, as text."""
+    if isinstance(value, dict):
+        return {key: _retyped(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_retyped(item) for item in value]
+    try:
+        parsed = yaml.safe_load(value) if isinstance(value, str) else value
+    except yaml.YAMLError:
+        return value
+    return parsed if isinstance(parsed, int | float) else value

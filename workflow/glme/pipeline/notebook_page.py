@@ -1,0 +1,70 @@
+"""An executed notebook as one HTML file that asks nothing of the network.
+
+nbconvert's pages fetch MathJax and other scripts. Here formulas are MathML, which browsers draw
+themselves, and images are inlined.
+"""
+
+import re
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Template
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+TEMPLATE = Path(__file__).with_name("notebook_page.html")
+
+
+def notebook_page(notebook: NotebookNode, fallback_title: str) -> str:
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    heading = re.search(r"^# +(.+)$", prose, re.MULTILINE)
+    return Template(TEMPLATE.read_text(encoding="utf-8"), autoescape=True).render(
+        title=heading[1] if heading else fallback_title,
+        cells=notebook.cells,
+        code_style=HtmlFormatter(style="sas", nobackground=True).get_style_defs(".highlight"),
+        markdown=_markdown,
+        python=_python,
+        output=_output,
+    )
+
+
+def _mathml(latex: str, options: dict[str, Any]) -> str:
+    from latex2mathml.converter import convert
+
+    return convert(latex, display="block" if options["display_mode"] else "inline")
+
+
+def _markdown(text: str) -> str:
+    # No raw HTML: a notebook may put a user's station name into its Markdown.
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    return parser.use(dollarmath_plugin, allow_digits=False, renderer=_mathml).render(text)
+
+
+def _python(source: str) -> str:
+    return highlight(source, PythonLexer(), HtmlFormatter())
+
+
+def _output(output: NotebookNode) -> str:
+    """The richest form of an output that needs no script."""
+    match output.get("data", {"text/plain": output.get("text", "")}):
+        case {"image/png": image} as data:
+            return _image("image/png", image, data)
+        case {"image/svg+xml": image} as data:
+            return _image("image/svg+xml", b64encode(image.encode()).decode(), data)
+        case {"text/html": html}:
+            return html
+        case {"text/markdown": text}:
+            return _markdown(text)
+        case data:
+            return f"<pre>{escape(data.get('text/plain', ''))}</pre>"
+
+
+def _image(kind: str, encoded: str, data: dict[str, str]) -> str:
+    description = escape(data.get("text/plain", "Figure"))
+    return f'<img src="data:{kind};base64,{encoded.strip()}" alt="{description}">'
