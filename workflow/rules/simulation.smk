@@ -1,4 +1,4 @@
-# Compiling the kernels, and the paper's Monte Carlo study.
+# The paper's Monte Carlo study.
 
 TRIALS = settings.simulation.quick_trials if settings.quick else settings.simulation.trials
 
@@ -11,20 +11,6 @@ if settings.quick:
             f"not {settings.simulation.trials}, so its tables and figures are rough."
         )
     )
-
-
-# Parallel jobs that fill a cold numba cache can crash, so all wait for this one. The cache lies
-# outside the build and may be emptied, so the marker is temporary: each build with work checks it.
-rule compile_kernels:
-    input:
-        script=script_inputs("compile_kernels")["script"],
-    output:
-        temp(touch(KERNELS)),
-    log:
-        "logs/compile_kernels.log",
-    priority: 100
-    shell:
-        "python {input.script:q} &> {log:q}"
 
 
 rule simulate:

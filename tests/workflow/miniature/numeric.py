@@ -1,0 +1,1 @@
+import glme.numerics  # noqa: F401
