@@ -42,7 +42,7 @@ def test_an_edit_rebuilds_what_depends_on_it_and_no_more(miniature):
     miniature.edit("config/config.yaml", "seed: 2025", "seed: 7")
     assert rebuilt() == {"seeded"}
     miniature.edit("config/config.yaml", "period: 100", "period: 50")
-    assert rebuilt() == {"compile_kernels", "numeric"}
+    assert rebuilt() == {"numeric"}
     miniature.edit("config/config.yaml", "timeout: 10", "timeout: 11")
     assert rebuilt() == set()
     station.write_text("2")

@@ -40,7 +40,7 @@ def code_inputs(program):
     code = code_behind(program)
     return {
         "code": [shipped(file) for file in code],
-        "kernels": [ancient(KERNELS)] if uses_kernels(code) else [],
+        "kernels": [KERNELS] if uses_kernels(code) else [],
     }
 
 

@@ -1,13 +1,12 @@
-# Compiling the numerical kernels.
+# Compiling the numerical kernels, in one job that all their users wait for.
 
 
-# Parallel jobs that fill a cold numba cache can crash, so all wait for this one. The cache lies
-# outside the build and may be emptied, so the marker is temporary: each build with work checks it.
 rule compile_kernels:
     input:
         script=script_inputs("compile_kernels")["script"],
+        code=script_inputs("compile_kernels")["code"],
     output:
-        temp(touch(KERNELS)),
+        touch(KERNELS),
     log:
         "logs/compile_kernels.log",
     priority: 100
