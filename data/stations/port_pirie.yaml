@@ -1,0 +1,2 @@
+title: Port Pirie, South Australia, annual maximum sea level
+unit: m

@@ -1,0 +1,2 @@
+title: Uccle, Belgium, annual maximum daily rainfall
+unit: mm

@@ -1,0 +1,61 @@
+"""What a cell looks like: enough to find a table's parts, before anything is converted."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from glme.records.date_spellings import readings, split_clock
+
+_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d(?:[\d.,'\u2019]|\s(?=\d{3}\b))*(?:[eE][-+]?\d+)?")
+_YEAR = re.compile(r"(1[5-9]|2[0-6])\d\d([.,]0+)?")
+_WHOLE = re.compile(r"(\d{1,14})(?:[.,]0+)?")
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None and text[-1] != ","
+
+
+def whole_number(text: str) -> int:
+    """The value of "7" or "7.0", and -1 for anything else."""
+    match = _WHOLE.fullmatch(text)
+    return int(match[1]) if match else -1
+
+
+def is_year(text: str) -> bool:
+    return _YEAR.fullmatch(text) is not None
+
+
+def is_date(text: str) -> bool:
+    """True for a date that cannot be taken for a number."""
+    is_plain_number = re.fullmatch(r"[-+]?\d*[.,]?\d*|\d{1,3}([., ]\d{3})+([.,]\d+)?", text)
+    return not is_plain_number and readings(split_clock(text)[0]) is not None
+
+
+def is_compact_date(text: str) -> bool:
+    """True for 19900131 and 1990013106."""
+    return len(text) >= 8 and is_year(text[:4]) and readings(split_clock(text)[0]) is not None
+
+
+def is_time(text: str) -> bool:
+    return is_year(text) or is_date(text) or is_compact_date(text)
+
+
+def is_datum(text: str) -> bool:
+    return is_number(text) or is_date(text)
+
+
+def has_digit(text: str) -> bool:
+    return re.search(r"\d", text) is not None
+
+
+def has_word(text: str) -> bool:
+    return re.search(r"[^\W\d_]{2}|[^\W\d_\x00-\u024f]", text) is not None
+
+
+def spread(items: Any, size: int = 200) -> Any:
+    """About `size` items from all parts of a sequence."""
+    return items[:: len(items) // size | 1]
+
+
+def share(test: Callable[[str], object], texts: Sequence[str]) -> float:
+    return sum(bool(test(text)) for text in texts) / max(len(texts), 1)

@@ -1,0 +1,70 @@
+"""A column of dates to times, in the one order of day and month that fits them all."""
+
+import numpy as np
+
+from glme.records.date_spellings import NO_DATE, ORDERS, readings, seconds_of, split_clock
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.serials import from_serials, is_serial
+from glme.records.table import Column
+from glme.records.times import DAY, Times, from_parts
+from glme.records.wording import LineError, option, quoted
+from glme.records.years import common_era, from_year_labels, is_split_years
+
+
+def from_dates(column: Column, lines: np.ndarray, options: ReadOptions, log: Log) -> Times:
+    if is_split_years(column):
+        return from_year_labels(column, options, log)
+    if is_serial(column):
+        return from_serials(column, log)
+    days: dict[str, int] = {}
+    clocks: dict[str, int] = {}
+    pairs = map(split_clock, column.cells.tolist())
+    codes = [(days.setdefault(d, len(days)), clocks.setdefault(c, len(clocks))) for d, c in pairs]
+    day_codes, clock_codes = np.array(codes).T
+    dates = np.array([readings(text) or (NO_DATE,) * 3 for text in days])
+
+    candidates = {}
+    for place, order in enumerate(ORDERS):
+        is_repeat = any(np.array_equal(dates[:, place], dates[:, i]) for i in range(place))
+        if order == options.date_order or not (options.date_order or is_repeat):
+            year, month, day = dates[day_codes, place].T
+            remarks = Log()
+            year = common_era(year, options.first_year, remarks)
+            candidates[order] = from_parts(year, month, day), remarks
+    orders = _possible_orders({order: times for order, (times, _) in candidates.items()}, options)
+    times, remarks = candidates[orders[0]]
+    if len(orders) > 1:
+        row = int(np.argmax(times.stamps.view(int) != candidates[orders[1]][0].stamps.view(int)))
+        raise LineError(
+            lines[row],
+            f"{quoted(column.cells[row])} could have the day or the month first, and no other date "
+            f"settles it. Give {option('date_order', ' or '.join(orders))}.",
+        )
+    log.extend(remarks)
+    if len(candidates) > 1 or options.date_order:
+        row = int(np.argmin(np.isnat(times.stamps)))
+        log.note(f"Dates such as {quoted(column.cells[row])} were read as {times.label(row)}.")
+    return times.at_clock(np.array([seconds_of(clock) for clock in clocks])[clock_codes])
+
+
+def _possible_orders(candidates: dict[str, Times], options: ReadOptions) -> list[str]:
+    """The orders that the dates allow, or just one of them if the choice changes nothing."""
+    invalid = {order: np.isnat(times.stamps).sum() for order, times in candidates.items()}
+    orders = [order for order in candidates if invalid[order] == min(invalid.values())]
+    if len(orders) == 1:
+        return orders
+    first, *others = (candidates[order] for order in orders)
+    years = first.years(options.year_start or 1)
+    dated = years[~np.isnat(first.stamps)]
+    same_stamps = all(np.array_equal(t.stamps, first.stamps, equal_nan=True) for t in others)
+    same_years = all(np.array_equal(t.years(options.year_start or 1), years) for t in others)
+    if same_stamps or (same_years and len(set(dated)) == len(dated)):
+        return orders[:1]
+    unbroken = [order for order in orders if _is_day_after_day(candidates[order])]
+    return unbroken if len(unbroken) == 1 else orders
+
+
+def _is_day_after_day(times: Times) -> bool:
+    days = np.unique(times.stamps[~np.isnat(times.stamps)]).astype(int)
+    return len(days) > 50 and np.mean(np.diff(days) == DAY) > 0.98

@@ -1,0 +1,94 @@
+"""Lines of text to cells, with the separator that the data lines themselves show."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from glme.records.aligned import split_on_spaces, tokens
+from glme.records.cells import has_digit, has_word, is_datum, is_year, spread
+from glme.records.table import Grid
+from glme.records.wording import LineError
+
+_SEPARATORS = "\t;|, "  # in order of trust: commas and spaces also occur inside numbers
+_ONE_NUMBER = re.compile(r"[-+\u2212]?(\d*|\d{1,3}([^\d\t;|]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?")
+_TWO_CELLS = re.compile(r"[\d./-]{4,}\s+[\d.\s]+|[\d./-]+[,;]")
+
+
+def split_lines(lines: list[str]) -> Grid:
+    separator = _find_separator(lines)
+    if separator == " ":
+        return split_on_spaces(lines)
+    grid = Grid(separator)
+    if not separator:
+        for number, line in enumerate(lines, 1):
+            grid.add(number, [line.strip().rstrip(",;").strip('"')])
+        return grid
+    try:
+        for number, cells in _records(lines, separator):
+            grid.add(number, cells)
+    except csv.Error:  # a stray quote must not swallow the lines after it
+        grid = Grid(separator)
+        for number, line in enumerate(lines, 1):
+            if len(line) > csv.field_size_limit():
+                raise LineError(number, "the line is too long to be a row of a table.") from None
+            grid.add(number, _split(line, separator))
+    return grid
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """CSV records with their line numbers. A quoted cell may run over several lines."""
+    ended = (line + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)
+    last = 0
+    for cells in reader:
+        first, last = last + 1, reader.line_num
+        if last > first and any(_is_data(line[:5000], separator) for line in lines[first:last]):
+            raise csv.Error("a quoted cell holds rows of data")
+        yield first, cells
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return tokens(line)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The first separator that splits most data lines, or "" for a single column."""
+    content = [line for line in lines if line and line[0] != "#"]
+    sample = [line[:5000] for line in spread(content, 100) if has_digit(line)]
+    if _is_one_column(content):
+        return ""
+    scores = {mark: sum(_is_data(line, mark) for line in sample) for mark in _SEPARATORS}
+    best = max(scores.values())
+    if best == 0:
+        return ""
+    return next(mark for mark, score in scores.items() if score >= 0.6 * best)
+
+
+def _is_data(line: str, separator: str) -> bool:
+    cells = [cell for cell in map(str.strip, _split(line, separator)) if cell]
+    data = sum(map(is_datum, cells))
+    if separator == " ":
+        return len(cells) > 1 and data >= len(cells) / 3
+    # The wrong separator leaves the right one behind: "1990 12" of "1990 12,5".
+    leftovers = any(_TWO_CELLS.fullmatch(cell) and not is_datum(cell) for cell in cells)
+    return len(cells) > 1 and data > 0 and not leftovers
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Tells a column of numbers such as 12,5 or 1 234 from the pairs 1990,125 and 87 125."""
+    lines = [line[:5000].strip() for line in lines[:500]]
+    start = next((place for place, line in enumerate(lines) if is_datum(line.strip('"'))), None)
+    numeric = [line.strip('"') for line in lines if has_digit(line) and not has_word(line)]
+    if start is None or not all(_ONE_NUMBER.fullmatch(line) for line in numeric):
+        return False
+    leads = [re.split(r"[,\s]", line)[0] for line in numeric if re.search(r"[,\s]", line)]
+    if not leads:
+        return True
+    has_two_names = start > 0 and re.fullmatch(r"[^,]+,[^,\s][^,]*", lines[start - 1])
+    counts = [int(lead) for lead in leads if lead.isdecimal()]
+    steps = sum(abs(after - before) == 1 for before, after in pairwise(counts))
+    are_years = all(map(is_year, leads)) or steps > 0.7 * len(leads)
+    return not are_years and not (has_two_names and len(leads) == len(numeric))

@@ -1,0 +1,31 @@
+"""The file formats. To add one, write its two functions and give it a line here."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from glme.records.document import Document
+from glme.records.formats import dwd, ecad, ghcn, hydat, plain, usgs, watstore
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+
+
+class Format(NamedTuple):
+    name: str
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document, ReadOptions, Log], Series]
+
+
+# The first that recognises a file reads it. Fixed-width formats come first: they hold no table.
+FORMATS = (
+    Format("USGS peaks (WATSTORE)", watstore.recognises, watstore.read),
+    Format("GHCN-Daily (.dly)", ghcn.is_dly, ghcn.read_dly),
+    Format("USGS peaks (RDB)", usgs.is_peaks, usgs.read_peaks),
+    Format("USGS daily or instantaneous values", usgs.is_values, usgs.read_values),
+    Format("GHCN-Daily (CSV, a row an element)", ghcn.is_long, ghcn.read_long),
+    Format("GHCN-Daily (CSV)", ghcn.is_wide, ghcn.read_wide),
+    Format("ECA&D", ecad.recognises, ecad.read),
+    Format("DWD", dwd.recognises, dwd.read),
+    Format("HYDAT", hydat.recognises, hydat.read),
+    Format("table", plain.recognises, plain.read),
+)

@@ -1,0 +1,38 @@
+"""The "produkt" files of the Deutscher Wetterdienst's Climate Data Center."""
+
+from dataclasses import replace
+
+from glme.records.document import Document
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+from glme.records.tabular import read_series
+from glme.records.vocabulary import fold
+
+# Precipitation in each product: daily, climate, hourly, by minutes, and the largest daily value
+# of a month or a year.
+_RAIN = ("RS", "RSK", "NIEDERSCHLAGSHOEHE", "R1", "RWS_10", "RS_05", "RS_01", "MX_RS", "JA_MX_RS")
+_UNITS = {
+    **dict.fromkeys(map(fold, _RAIN), "mm"),
+    **dict.fromkeys(("txk", "tnk", "tmk", "tgk", "tttu"), "°C"),
+    **dict.fromkeys(("fx", "fm", "f", "fx911", "fx10"), "m/s"),
+    **dict.fromkeys(("shtag", "nshtag", "shktag"), "cm"),
+}
+_DATES = ("MESS_DATUM", "MESS_DATUM_BEGINN")
+
+
+def recognises(document: Document) -> bool:
+    return document.table.has("STATIONS_ID") and document.table.get(*_DATES) is not None
+
+
+def read(document: Document, options: ReadOptions, log: Log) -> Series:
+    table = document.table
+    columns = [c for c in table.columns if c.key != "messdatumende" and c.key[:2] != "qn"]
+    date = next(name for name in _DATES if table.has(name))
+    options = options.model_copy(update={"time_column": options.time_column or date})
+    series = read_series(replace(table, columns=columns), options, log, _RAIN)
+    series.unit = _UNITS.get(series.column.key)
+    series.title = f"DWD station {series.table['STATIONS_ID'].cells[0]}"
+    if series.column.key == "mxrs":
+        series.step = "monthly"
+    return series

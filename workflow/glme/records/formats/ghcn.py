@@ -1,0 +1,177 @@
+"""NOAA's Global Historical Climatology Network, daily, in its three layouts.
+
+Each is brought to a table of one element: station, date, value, and the measurement and quality
+flags. NOAA's own files count in tenths; Climate Data Online orders are in whole units.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records.cells import share
+from glme.records.document import Document
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+from glme.records.stacked import select_station
+from glme.records.table import Column, Table, text_column
+from glme.records.tabular import read_series
+from glme.records.wording import LineError, choices, count, option, quoted
+
+_STATION = re.compile(r"(GHCND:)?[A-Z]{2}[A-Z0-9]{9}")
+_ELEMENT = re.compile(r"[A-Z][A-Z0-9]{3}")
+_DLY_LINE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d{6}[A-Z][A-Z0-9]{3}[ \d-]{4}\d")
+_LONG_NAMES = ("station", "date", "element", "value", "mflag", "qflag")
+# The divisor that gives each unit.
+_SCALES = {
+    **dict.fromkeys(("PRCP", "MDPR", "EVAP", "WESD", "WESF"), (10, "mm")),
+    **dict.fromkeys(("SNOW", "SNWD"), (1, "mm")),
+    **dict.fromkeys(("TMAX", "TMIN", "TAVG", "TOBS"), (10, "°C")),
+    **dict.fromkeys(("AWND", "WSF1", "WSF2", "WSF5", "WSFG", "WSFI", "WSFM"), (10, "m/s")),
+}
+
+
+def is_dly(document: Document) -> bool:
+    return any(map(_DLY_LINE.match, document.lines[:5]))
+
+
+def is_long(document: Document) -> bool:
+    columns = document.table.columns
+    return (
+        len(columns) >= 4
+        and share(_STATION.fullmatch, columns[0].distinct) > 0.5
+        and share(_ELEMENT.fullmatch, columns[2].distinct) > 0.5
+        and any(element in _SCALES for element in columns[2].distinct)
+    )
+
+
+def is_wide(document: Document) -> bool:
+    table = document.table
+    return (
+        table.has("STATION", "DATE")
+        and table.get(*_SCALES) is not None
+        and share(_STATION.fullmatch, table["STATION"].sample) >= 0.5
+        and share(lambda date: len(date) > 7, table["DATE"].sample) > 0.5  # not monthly summaries
+    )
+
+
+def read_dly(document: Document, options: ReadOptions, log: Log) -> Series:
+    """A line has the station, year, month and element, then 31 times a value and three flags."""
+    lines = {number: line for number, line in enumerate(document.lines, 1) if line.strip()}
+    for number, line in lines.items():
+        if not _DLY_LINE.match(line) or not 266 <= len(line.rstrip()) <= 269:
+            raise LineError(
+                number, "the line is not a whole month of a .dly file. Download it again."
+            )
+    element = _element(list(dict.fromkeys(line[17:21] for line in lines.values())), options, log)
+    rows, numbers = [], []
+    for number, line in lines.items():
+        if line[17:21] not in (element, "MDPR"):
+            continue
+        for day, at in enumerate(range(21, 269, 8), 1):
+            value, flags = line[at : at + 5].strip(), line[at + 5 : at + 7].ljust(2)
+            if value != "-9999":
+                date = f"{line[11:15]}-{line[15:17]}-{day:02}"
+                rows.append((line[:11], date, line[17:21], value, *map(str.strip, flags)))
+                numbers.append(number)
+    if not rows:
+        raise InputError(f"every value of {element} is missing.")
+    columns = list(map(text_column, _LONG_NAMES, zip(*rows, strict=True)))
+    return _from_long(Table(columns, np.array(numbers)), element, options, log)
+
+
+def read_long(document: Document, options: ReadOptions, log: Log) -> Series:
+    """The files by station and by year, with or without a header."""
+    table = document.table
+    by_place = {column.number: column.cells for column in table.columns}
+    first, blank = table.columns[0].number, np.full(len(table), "", object)
+    columns = [
+        Column(name, 0, by_place.get(first + i, blank)) for i, name in enumerate(_LONG_NAMES)
+    ]
+    element = _element(columns[2].distinct, options, log)
+    return _from_long(replace(table, columns=columns), element, options, log)
+
+
+def read_wide(document: Document, options: ReadOptions, log: Log) -> Series:
+    """A column an element, with its flags in ELEMENT_ATTRIBUTES if they were ordered."""
+    table = select_station(document.table, [document.table["STATION"]], options.station, log)
+    names = [column.name.upper() for column in table.columns]
+    known = {*_SCALES, (options.column or "").upper()}
+    element = _element([name for name in names if name in known], options, log)
+    series = _read_element(table, element, options, log)
+    table = series.table
+    if attributes := table.get(f"{element}_ATTRIBUTES"):
+        flags = attributes.map(lambda cell: [*cell.split(","), ""][:2], str)
+        _apply_flags(series, np.char.strip(flags[:, 0]), np.char.strip(flags[:, 1]), log)
+
+    measured = [column for column in table.columns if column.name.upper() in _SCALES]
+    has_decimals = any(re.search("[.,]", cell) for column in measured for cell in column.distinct)
+    if not has_decimals and (table.has("PRCP") or names[:3] == ["STATION", "DATE", "LATITUDE"]):
+        series.convert(_SCALES.get(element, (1, None)), log)
+    elif element == "PRCP":
+        is_inches = any(re.search(r"[.,]\d[1-9]$", cell) for cell in series.column.distinct)
+        series.unit = "in" if is_inches else "mm"
+        log.note(
+            "The file does not state its unit. NOAA gives inches to two decimals and millimetres "
+            f"to one, so it was taken as {series.unit}."
+        )
+    if name := table.get("NAME", "STATION_NAME"):
+        series.title = name.cells[0]
+    if element == "PRCP" and (totals := table.get("MDPR")):
+        _warn_of_totals(sum(cell not in ("", "-9999") for cell in totals.cells), log)
+    return series
+
+
+def _from_long(table: Table, element: str, options: ReadOptions, log: Log) -> Series:
+    table = select_station(table, [table["station"]], options.station, log)
+    elements = table["element"].cells
+    if element not in elements:
+        raise InputError(f"the station has no {element}. Choose with {option('column', 'NAME')}.")
+    if element == "PRCP":
+        _warn_of_totals(elements.tolist().count("MDPR"), log)
+    table = table.take(elements == element)
+    columns = [replace(c, name=element) if c.name == "value" else c for c in table.columns]
+    table = replace(table, columns=columns)
+    series = _read_element(table, element, options, log)
+    _apply_flags(series, series.table["mflag"].cells, series.table["qflag"].cells, log)
+    series.convert(_SCALES.get(element, (1, None)), log)
+    return series
+
+
+def _read_element(table: Table, element: str, options: ReadOptions, log: Log) -> Series:
+    settled = {"station": None, "column": element, "time_column": "date", "step": "daily"}
+    series = read_series(table, options.model_copy(update=settled), log)
+    series.step, series.title = "daily", f"GHCN {series.table['station'].cells[0]}"
+    return series
+
+
+def _element(elements: list[str], options: ReadOptions, log: Log) -> str:
+    only = elements[0] if len(elements) == 1 else "PRCP"
+    element = (options.column or only).upper()
+    if element not in elements:
+        raise InputError(
+            f"the file has no element {quoted(element)}. "
+            f"Choose with {option('column', 'NAME')} from {choices(elements)}."
+        )
+    if len(elements) > 1:
+        log.note(f"Of the elements {choices(elements)}, {element} was read.")
+    return element
+
+
+def _apply_flags(series: Series, measurement: np.ndarray, quality: np.ndarray, log: Log) -> None:
+    series.discard(quality != "", "failed one of NOAA's quality checks", log)
+    if presumed := measurement.tolist().count("P"):
+        log.warn(
+            f"NOAA presumes zero for {count(presumed, 'day')} with no report (flag P). "
+            "They count toward a year's completeness."
+        )
+
+
+def _warn_of_totals(totals: int, log: Log) -> None:
+    if totals:
+        log.warn(
+            f"The file has {count(totals, 'multi-day total')} (MDPR). They are not daily values "
+            "and were not used, but a year's wettest day may lie within one."
+        )

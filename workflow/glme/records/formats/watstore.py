@@ -1,0 +1,58 @@
+"""USGS peaks as WATSTORE card images, the input of PeakFQ.
+
+Column 1 is the card's type and 2-16 the station. An N card has the name in 17-64. A 3 card has
+a peak: year, month and day in 17-24, discharge in 25-31, its codes in 32-43, stage in 44-51.
+"""
+
+import re
+
+import numpy as np
+
+from glme.records.document import Document
+from glme.records.formats.usgs import mark_peaks
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+from glme.records.stacked import select_station
+from glme.records.table import Table, text_column
+from glme.records.tabular import read_series
+from glme.records.wording import LineError
+
+_PEAK_CARD = re.compile(r"3[ \w]{15}(1[5-9]|20)\d\d[ \d]{4}([ \d.-]{7}|\s*$)")
+_FIELDS = {"site_no": (1, 16), "peak_va": (24, 31), "peak_cd": (31, 43), "gage_ht": (43, 51)}
+
+
+def recognises(document: Document) -> bool:
+    cards = [line for line in document.lines[:100] if line.startswith("3")]
+    return sum(bool(_PEAK_CARD.match(card)) for card in cards) > len(cards) / 2
+
+
+def read(document: Document, options: ReadOptions, log: Log) -> Series:
+    cards = {number: line for number, line in enumerate(document.lines, 1) if line[:1] == "3"}
+    for number, card in cards.items():
+        if not _PEAK_CARD.match(card):
+            raise LineError(number, "the peak is not in WATSTORE's columns. Download it again.")
+    columns = [
+        text_column(name, (card[start:stop].strip() for card in cards.values()))
+        for name, (start, stop) in _FIELDS.items()
+    ]
+    columns.append(text_column("peak_dt", map(_date, cards.values())))
+    table = select_station(Table(columns, np.array(list(cards))), columns[:1], options.station, log)
+    settled = {"station": None, "time_column": "peak_dt", "decimal": "point"}
+    series = read_series(table, options.model_copy(update=settled), log, ["peak_va"])
+
+    site = table["site_no"].cells[0]
+    names = (
+        line[16:64] for line in document.lines if line[:1] == "N" and line[1:16].strip() == site
+    )
+    series.title = f"USGS {site} {next(names, '')}".strip()
+    series.unit = "ft" if series.column.name == "gage_ht" else "cfs"
+    mark_peaks(series, series.table["peak_cd"])
+    partial = [number for number, line in enumerate(document.lines, 1) if line[:1] == "4"]
+    log.leave_out_lines(partial, "secondary peaks of the partial-duration series")
+    return series
+
+
+def _date(card: str) -> str:
+    digits = card[16:24].ljust(8).replace(" ", "0")
+    return f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"

@@ -1,0 +1,155 @@
+"""Picks the row that holds each year's maximum, and accounts for every other year."""
+
+import calendar
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records.duplicates import one_row_per_time
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+from glme.records.steps import check_year_start, coverage, find_step
+from glme.records.times import Precision, Times
+from glme.records.wording import count, listing, option, quoted, spans
+
+_LONG_COLUMN = 200  # values: more years than most records have
+_LONGEST_COLUMN = 1000
+
+
+@dataclass(frozen=True)
+class Maxima:
+    rows: np.ndarray  # of the series, one for each year that is kept
+    row_years: np.ndarray | None  # the year of every row of the series
+    year_start: int = 1
+
+
+def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
+    if np.isnan(series.values).all():
+        raise InputError(
+            f"the column {quoted(series.column.name)} has no values. "
+            f"If they are in another, name it with {option('column', 'NAME')}."
+        )
+    times = series.times
+    if times is None:
+        return _undated(series, options, log)
+    step = series.step or options.step or find_step(times)
+    if step != "annual" and times.precision.max() < (1 if step == "monthly" else 2):
+        raise InputError(f"the times are too coarse for {option('step', step)}. Leave it out.")
+    year_start = _year_start(series, times, step, options, log)
+    years = times.years(year_start)
+
+    explained: set[int] = set()
+    for reason, excluded in series.excluded.items():
+        for row in np.flatnonzero(excluded):
+            value = "no value" if np.isnan(series.values[row]) else f"{series.values[row]:g}"
+            log.leave_out(years[row], f"{reason} ({value})")
+            explained.add(years[row])
+        series.values[excluded] = np.nan
+    if np.isnan(series.values).all():
+        raise InputError(f"every value is left out as: {', '.join(series.excluded)}.")
+
+    rows = one_row_per_time(series, times, step, options.duplicates, log)
+    rows = rows[np.lexsort((-series.values[rows], years[rows]))]
+    is_largest = np.diff(years[rows], prepend=years[rows[0]] - 1) != 0
+    explained.update(years[rows[is_largest]].tolist())
+    if step == "annual":
+        _report_lesser_peaks(series, years, rows[~is_largest], log)
+        rows = rows[is_largest]
+    else:
+        shares = coverage(times, ~np.isnan(series.values), step, year_start, log)
+        log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
+        rows = _complete(series, years, rows[is_largest], shares, options.completeness, log)
+    for span in spans(set(range(years.min(), years.max() + 1)) - explained):
+        log.leave_out(span, "no value")
+    return Maxima(rows, years, year_start)
+
+
+def _year_start(series: Series, times: Times, step: str, options: ReadOptions, log: Log) -> int:
+    month = options.year_start or series.year_start or 1
+    if times.precision.max() == Precision.YEAR:
+        if month != 1:
+            log.note("The file gives years and no months, so its years were kept as they are.")
+        return month
+    if step == "annual" and not (options.year_start or series.year_start or options.step):
+        check_year_start(times)
+    if series.year_start not in (None, month):
+        log.warn("The peaks were chosen by water year, so other years may lack their true maximum.")
+    if month == 1:
+        log.note("Years are calendar years.")
+    else:
+        log.note(
+            f"Years start in {calendar.month_name[month]} and are named by the year they end in."
+        )
+        if (unknown := times.precision == Precision.YEAR).any():
+            years = listing(spans(times.years()[unknown]))
+            log.note(f"Where the month is unknown, the year was kept as written: {years}.")
+    return month
+
+
+def _report_lesser_peaks(series: Series, years: np.ndarray, rows: np.ndarray, log: Log) -> None:
+    if len(rows):
+        log.leave_out_lines(series.table.lines[rows], "not the largest peak of their year")
+        log.warn(f"The largest of several peaks was kept in {listing(spans(years[rows]))}.")
+
+
+def _complete(
+    series: Series,
+    years: np.ndarray,
+    rows: np.ndarray,
+    shares: dict[int, float],
+    needed: float,
+    log: Log,
+) -> np.ndarray:
+    def percent(share: float) -> str:
+        return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+
+    is_complete = np.array([shares[year] >= needed - 1e-9 for year in years[rows]])
+    if not is_complete.any():
+        best = max(shares, key=shares.__getitem__)
+        raise InputError(
+            f"no year is {percent(needed)} complete; the fullest, {best}, has "
+            f"{percent(shares[best])}. If the gaps cannot hide a maximum, as with dry days or "
+            f"a dry season, lower {option('completeness', 'SHARE')}."
+        )
+    record = series.values[rows[is_complete]].max()
+    for row in rows[~is_complete]:
+        year, value = years[row], series.values[row]
+        log.leave_out(
+            year,
+            f"{percent(shares[year])} complete, under {percent(needed)}; "
+            f"its largest value is {value:g}",
+        )
+        if value > record:
+            log.warn(
+                f"{year} is left out as incomplete, yet its {value:g} is above every maximum "
+                f"that is kept. To keep it, lower {option('completeness', 'SHARE')}."
+            )
+    return rows[is_complete]
+
+
+def _undated(series: Series, options: ReadOptions, log: Log) -> Maxima:
+    present, lines = ~np.isnan(series.values), series.table.lines
+    if options.step not in (None, "annual"):
+        raise InputError(f"{options.step} values need dates. Add a column of dates.")
+    if options.step is None and len(lines) > _LONG_COLUMN:
+        doubt = f"{len(lines):,} values with no dates may be daily or monthly, not annual"
+        if len(lines) > _LONGEST_COLUMN:
+            raise InputError(
+                f"{doubt}. Add a column of dates or, if they are annual maxima, "
+                f"give {option('step', 'annual')}."
+            )
+        log.warn(f"{doubt}. They were taken as annual maxima.")
+    log.leave_out_lines(lines[~present], "no value")
+    if options.first_year is None:
+        log.note("The file gives no years: each value was taken as one year's maximum.")
+        return Maxima(np.flatnonzero(present), None)
+    if np.diff(lines).max(initial=1) > 1:
+        raise InputError(
+            f"the empty line {lines[np.argmax(np.diff(lines) > 1)] + 1} may or may not stand for "
+            "a year. Remove it, or write NA in it."
+        )
+    log.note(f"The file gives no years: its rows were numbered from {options.first_year}.")
+    return Maxima(np.flatnonzero(present), options.first_year + np.arange(len(lines)))

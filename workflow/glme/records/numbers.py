@@ -1,0 +1,98 @@
+"""A column of text to numbers, with NaN for what is missing."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from glme.records.cells import has_digit
+from glme.records.decimal_mark import find_decimal_mark, to_float
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.table import Column, Table
+from glme.records.vocabulary import TRACE, fold, is_unit
+from glme.records.wording import LineError, count, listing, option, quoted
+
+_PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", 0xFF0D: "-", 0xFF0E: ".", 0xFF0C: ",", 0x2019: "'"}
+_MARKED_NUMBER = re.compile(
+    r"(?P<bound>[<>≤≥~]?)\s*"
+    r"(?P<number>[-+]?[.,]?\d(?:[\d.,']|\s(?=\d))*(?:[eE][-+]?\d+)?)"
+    r"\s*(?P<suffix>.*)"
+)
+# Letters that agencies use as flags; not O, I or l, which are mistyped digits, nor k or M.
+_FLAG = re.compile(r"[*†‡#?]+|[(\[]?(?i:[a-er]|p|est\.?)[)\]]?")
+_NEGATIVE_CODE = re.compile(r"-(99+(\.9+)?|9\.99+|8888+|7777+|32768)")
+
+
+def read_numbers(
+    table: Table, column: Column, options: ReadOptions, log: Log, trace_is_zero: bool = False
+) -> np.ndarray:
+    codes = {code.strip().casefold() for code in options.missing}
+    parts = {
+        cell: _MARKED_NUMBER.fullmatch(cell.translate(_PLAIN_SIGNS))
+        for cell in column.distinct
+        if has_digit(cell) and cell.casefold() not in codes and not cell.startswith("#")
+    }
+    spelled = {cell: match["number"] for cell, match in parts.items() if match}
+    mark = find_decimal_mark(table, column, spelled, options, log)
+    numbers = {cell: to_float(number, mark) for cell, number in spelled.items()}
+    _check_readable(table, column, parts, numbers)
+    _report_marks(column, [match for match in parts.values() if match], log)
+
+    coded = _missing_codes(set(numbers.values())) | {to_float(code, mark) for code in codes}
+    numbers = {cell: number for cell, number in numbers.items() if number not in coded}
+    traces = [cell for cell in column.distinct if fold(cell) in TRACE and fold(cell) not in codes]
+    if traces and trace_is_zero:
+        numbers |= dict.fromkeys(traces, 0.0)
+        log.note(f"A trace ({quoted(traces[0])}) was read as 0.")
+    values = column.map(lambda cell: numbers.get(cell, np.nan), float)
+    if absent := Counter(column.cells[np.isnan(values)].tolist()):
+        kinds = (f"{quoted(cell) if cell else 'blank'} ({n:,})" for cell, n in absent.most_common())
+        log.note(f"Missing in {quoted(column.name)}: {listing(kinds)}.")
+    return values
+
+
+def _check_readable(
+    table: Table, column: Column, parts: dict[str, re.Match | None], numbers: dict[str, float]
+) -> None:
+    """Text with no digit is a missing value. Text with one is a number or a mistake."""
+    unit = column.unit and fold(column.unit)
+    for cell, match in parts.items():
+        suffix = match["suffix"] if match else ""
+        unit = unit or (fold(suffix) if is_unit(suffix) else None)
+        if not np.isfinite(numbers.get(cell, np.nan)):
+            cause = "is not a number"
+        elif is_unit(suffix) and fold(suffix) != unit:
+            cause = "has another unit than the rest"
+        elif suffix and not is_unit(suffix) and not _FLAG.fullmatch(suffix):
+            cause = "is not a number"
+        else:
+            continue
+        raise LineError(
+            table.lines[np.argmax(column.cells == cell)],
+            f"{quoted(cell)} in the column {quoted(column.name)} {cause}. Correct it, or, if it "
+            f"means a missing value, give {option('missing', quoted(cell))}.",
+        )
+
+
+def _report_marks(column: Column, matches: list[re.Match], log: Log) -> None:
+    if suffixes := sorted({match["suffix"] for match in matches} - {""}):
+        log.note(f"Marks after numbers were set aside: {listing(map(quoted, suffixes))}.")
+    if bounds := [match[0] for match in matches if match["bound"]]:
+        log.warn(
+            f"The column {quoted(column.name)} has {count(len(bounds), 'inexact value')}, such as "
+            f"{quoted(bounds[0])}. Each was taken as exact."
+        )
+
+
+def _missing_codes(numbers: set[float]) -> set[float]:
+    """-99, -999.9 and their kin, unless real values come near them; and fill values."""
+    codes = {n for n in numbers if n < 0 and _NEGATIVE_CODE.fullmatch(f"{n:.12g}")}
+    fills = {n for n in numbers if abs(n) >= 1e20}
+    lowest = min(numbers - codes - fills, default=0.0)
+    return {code for code in codes if code < 1.5 * lowest or code <= -999} | fills
+
+
+def unit_in_cells(column: Column) -> str | None:
+    matches = filter(None, map(_MARKED_NUMBER.fullmatch, column.sample))
+    return next((match["suffix"] for match in matches if is_unit(match["suffix"])), None)

@@ -1,0 +1,77 @@
+"""The reading options. Each is a command-line flag and a key in a station's settings."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from glme.records.vocabulary import MONTHS, fold
+
+
+class ReadOptions(BaseModel):
+    """What a file leaves open. An unambiguous file needs none of it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    column: str | None = Field(default=None, description="The column of values, by name or number.")
+    station: str | None = Field(
+        default=None, description="The station, in a file that holds several."
+    )
+    year_start: int | None = Field(
+        default=None,
+        ge=1,
+        le=12,
+        description="First month of the year: by default January, and October for USGS peaks.",
+    )
+    completeness: float = Field(
+        default=0.9,
+        ge=0,
+        le=1,
+        description="The share of a year that must have values, from 0 to 1.",
+    )
+    covariates: tuple[str, ...] = Field(
+        default=(), description="Columns to keep, with one value a year."
+    )
+    time_column: str | None = Field(
+        default=None, description="The column of years or dates, by name or number."
+    )
+    step: Literal["annual", "monthly", "daily"] | None = Field(
+        default=None,
+        description="What a row holds: a year's peak, a month's maximum or a day's value.",
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="The order of day, month and year in dates such as 01/02/03."
+    )
+    first_year: int | None = Field(
+        default=None,
+        ge=100,
+        le=9999,
+        description="The earliest year, where years have two digits or are not given.",
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None, description="The decimal mark, in numbers such as 1,234."
+    )
+    missing: tuple[str, ...] = Field(
+        default=(), description="Further codes that mean a missing value."
+    )
+    duplicates: Literal["max", "first", "last"] | None = Field(
+        default=None, description="The value to keep where rows for the same time disagree."
+    )
+    encoding: str | None = Field(default=None, description="The text encoding, such as cp874.")
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook, or file of an archive."
+    )
+
+    @field_validator("year_start", mode="before")
+    @classmethod
+    def _month_by_name(cls, month: Any) -> Any:
+        return MONTHS.get(fold(month), month) if isinstance(month, str) else month
+
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _mark_by_sign(cls, mark: Any) -> Any:
+        return {".": "point", ",": "comma"}.get(str(mark), mark)
+
+    @field_validator("covariates", "missing", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str | int | float) else given

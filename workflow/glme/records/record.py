@@ -1,0 +1,64 @@
+"""The result of reading a file, with the account of how it was reached."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from glme.records.wording import listing, spans
+
+SHORT_RECORD = 30  # years
+
+
+class LeftOut(NamedTuple):
+    what: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """A station's annual maxima. A year that starts after January is named by the year it ends in.
+
+    `years` ascends, and is None for a bare column, whose values keep the file's order.
+    """
+
+    years: np.ndarray | None
+    values: np.ndarray
+    covariates: dict[str, np.ndarray]
+    unit: str | None
+    title: str | None
+    format: str
+    column: str
+    year_start: int
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    left_out: tuple[LeftOut, ...]
+
+
+@dataclass
+class Log:
+    """Collects what is converted, doubted and left out while a file is read."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        self.warnings.append(sentence)
+
+    def leave_out(self, what: object, reason: str) -> None:
+        self.left_out.append(LeftOut(str(what), reason))
+
+    def leave_out_lines(self, lines: Iterable[int], reason: str) -> None:
+        if runs := spans(lines):
+            noun = "line" if len(runs) == 1 and runs[0].isdigit() else "lines"
+            self.leave_out(f"{noun} {listing(runs)}", reason)
+
+    def extend(self, other: "Log") -> None:
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.left_out += other.left_out

@@ -1,0 +1,42 @@
+"""One station's values over time: what every format gives, and annual maxima are taken from."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from glme.records.record import Log
+from glme.records.table import Column, Table
+from glme.records.times import Times
+from glme.records.wording import count
+
+
+@dataclass
+class Series:
+    """`times`, `values` and the masks have one entry for each row of `table`."""
+
+    table: Table
+    column: Column
+    times: Times | None
+    values: np.ndarray  # NaN where missing
+    unit: str | None = None
+    title: str | None = None
+    step: str | None = None  # where the format fixes it
+    year_start: int | None = None  # where the format fixes it
+    excluded: dict[str, np.ndarray] = field(default_factory=dict)  # peaks to leave out, by reason
+    cautions: dict[str, np.ndarray] = field(default_factory=dict)  # to warn of, at a maximum
+
+    def discard(self, rows: np.ndarray, reason: str, log: Log) -> None:
+        """Makes values missing that the agency itself doubts."""
+        rows = rows & ~np.isnan(self.values)
+        if rows.any():
+            log.leave_out(
+                count(rows.sum(), "value"), f"{reason}; the largest is {self.values[rows].max():g}"
+            )
+            self.values[rows] = np.nan
+
+    def convert(self, scale: tuple[float, str | None], log: Log) -> None:
+        """`scale` is a divisor and the unit that it gives."""
+        divisor, self.unit = scale
+        if divisor != 1:
+            self.values /= divisor
+            log.note(f"The file's values were divided by {divisor:g} to give {self.unit}.")

@@ -1,0 +1,145 @@
+"""Picks one station from a table that stacks several."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records import vocabulary
+from glme.records.clock import Clock
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.table import Column, Table
+from glme.records.wording import choices, option, quoted
+
+_MOST_ID_COLUMNS = 3
+
+
+def select_station(table: Table, keys: list[Column], wanted: str | None, log: Log) -> Table:
+    """The rows of one station. `keys` are the columns that identify it."""
+    ids = list(zip(*(_filled_down(column) for column in keys), strict=True))
+    stations = list(dict.fromkeys(ids))
+    found = stations if wanted is None else _matching(stations, keys, wanted)
+    if len(found) != 1:
+        names = choices("/".join(station) for station in found or stations)
+        where = quoted("/".join(column.name for column in keys))
+        cause = f"{len(found)} stations or series" if found else f"no station {quoted(str(wanted))}"
+        raise InputError(
+            f"the file has {cause} under {where}. "
+            f"Choose with {option('station', 'ID')} from {names}."
+        )
+    if len(stations) > 1:
+        log.note(f"Read station {quoted('/'.join(found[0]))}, one of {len(stations)} in the file.")
+    return table.take(np.array([station == found[0] for station in ids]))
+
+
+def station_columns(table: Table, clock: Clock | None, options: ReadOptions) -> list[Column]:
+    """The columns named as stations are, and those that tell apart rows of the same time."""
+    taken = [*(clock.columns if clock else []), *table.matches(options.column or "")]
+    labels = [column for column in table.columns if column not in taken and _holds_labels(column)]
+    named = [column for column in labels if _is_named_station(column, options)]
+    keys = named[:1]
+    if clock is None:
+        return keys
+
+    when = [column.cells for column in clock.columns]
+    if clock.date and len(table) < 50_000 and not (options.step and not options.station):
+        years = clock.date.map(_year_in, object)
+        if _is_sparse(clock.date, years):  # dated peaks share years, seldom days
+            when = [years]
+    clashes = _clashes([*when, *map(_filled_down, keys)])
+    while clashes > (0 if options.station and not keys else 0.1 * len(table)):
+        left = {
+            column: _clashes([*when, *map(_filled_down, [*keys, column])])
+            for column in labels
+            if column not in keys and _splits_evenly(column)
+        }
+        best = min(left, key=left.__getitem__, default=None)
+        if best is None or left[best] > 0.6 * clashes or len(keys) == _MOST_ID_COLUMNS:
+            break
+        keys.append(best)
+        clashes = left[best]
+    if not keys or (clashes > 0.3 * len(table) and not named):
+        return []
+    return _with_companions(keys, labels, named)
+
+
+def _with_companions(keys: list[Column], labels: list[Column], named: list[Column]) -> list[Column]:
+    """Adds the other half of a two-column id, and the name beside a number."""
+    groups = _clashes([column.cells for column in keys])
+    companions = [
+        column
+        for column in labels
+        if column not in keys
+        and len(column.distinct) > 1
+        and (column in named or (not named and abs(column.number - keys[0].number) == 1))
+        and _clashes([other.cells for other in (*keys, column)]) == groups
+    ]
+    return sorted(keys + companions, key=lambda column: column.number)
+
+
+def _holds_labels(column: Column) -> bool:
+    decimals = [text for text in column.sample if re.fullmatch(r"-?\d*[.,]\d+", text)]
+    is_repeated = len(column.distinct) <= max(len(column.cells) / 2, 1)
+    return (
+        is_repeated and any(column.distinct) and (not decimals or column.key in vocabulary.STATION)
+    )
+
+
+def _is_named_station(column: Column, options: ReadOptions) -> bool:
+    words = set(vocabulary.words(column.name))
+    has_name = column.key in vocabulary.STATION or bool(
+        words & {"station", "site"} and words & {"id", "number", "no", "code", "name"}
+    )
+    is_measurement = column.key in ("gauge", "gage") and not _splits_evenly(column)
+    several = len(set(column.distinct) - {""}) > 1
+    return has_name and not is_measurement and (several or options.station is not None)
+
+
+def _splits_evenly(column: Column) -> bool:
+    """Stations come in blocks or take turns. Measurements and flags do neither."""
+    cells = _filled_down(column)
+    kinds = len(set(cells.tolist()))
+    changes = int(np.sum(cells[1:] != cells[:-1]))
+    is_text = any(not re.fullmatch(r"[-\d.,]*", text) for text in column.distinct[:50])
+    return kinds > 1 and (changes < 2 * kinds or kinds <= len(cells) / (3 if is_text else 8))
+
+
+def _is_sparse(date: Column, years: np.ndarray) -> bool:
+    """True for dated peaks: too few dates for a daily series, or a new year on most rows."""
+    dates_a_year = len(date.distinct) / len(set(years.tolist()))
+    changes = int(np.sum(years[1:] != years[:-1])) / len(years)
+    return dates_a_year < 8 or (changes > 0.7 and dates_a_year < 200)
+
+
+def _year_in(text: str) -> str:
+    match = re.search(r"\d{4}", text)
+    return match[0] if match else text
+
+
+def _clashes(columns: Sequence[np.ndarray]) -> int:
+    """How many rows repeat an earlier row in all these columns."""
+    return len(columns[0]) - len(set(zip(*(cells.tolist() for cells in columns), strict=True)))
+
+
+def _filled_down(column: Column) -> np.ndarray:
+    """Merged cells name a station on its first row only."""
+    stated = np.where(column.cells != "", np.arange(len(column.cells)), 0)
+    return column.cells[np.maximum.accumulate(stated)]
+
+
+def _matching(stations: list[tuple], keys: list[Column], wanted: str) -> list[tuple]:
+    """By the whole id, as "2/32" or "regine=2,main=32", or else by one of its parts."""
+    for column in keys:
+        wanted = wanted.replace(f"{column.name}=", "")
+    exact = [station for station in stations if "/".join(station) == wanted]
+    whole = [station for station in stations if _plain(" ".join(station)) == _plain(wanted)]
+    part = [station for station in stations if _plain(wanted) in map(_plain, station)]
+    return exact or whole or part
+
+
+def _plain(text: str) -> list[str]:
+    """Spreadsheets and YAML drop an id's leading zeros."""
+    words = vocabulary.words(text)
+    return [word.lstrip("0") for word in words if word not in ("usgs", "ghcnd")]

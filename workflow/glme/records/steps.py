@@ -1,0 +1,92 @@
+"""How often a series has a value, and how much of each year its values cover."""
+
+import calendar
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records.record import Log
+from glme.records.times import DAY, Precision, Times
+from glme.records.wording import option
+
+
+def find_step(times: Times) -> str:
+    """One of "annual", "daily" and "finer". Anything between is the user's to say."""
+    stamps = np.unique(times.stamps)
+    per_year = len(stamps) / len(np.unique(times.years()))
+    gap = np.median(np.diff(stamps.astype(int))) / DAY if len(stamps) > 1 else np.inf
+    if gap <= 1.1:
+        return "daily" if gap > 0.8 else "finer"
+    if per_year <= 1.6:
+        return "annual"
+    if len(np.unique(stamps.astype("datetime64[M]"))) == len(stamps) and gap < 32:
+        raise InputError(
+            "the values are monthly, not annual. If each is its month's maximum, give "
+            f"{option('step', 'monthly')}. Monthly totals or means do not give annual maxima "
+            "of daily values."
+        )
+    raise InputError(
+        f"there are about {per_year:.0f} rows a year, so the series is neither annual nor daily. "
+        f"If the rows are peaks that include each year's largest, give {option('step', 'annual')}. "
+        "If they are days with gaps between, give --step daily and a lower --completeness."
+    )
+
+
+def check_year_start(times: Times) -> None:
+    """Refuses dated peaks that are one to a water year, and so not one to a calendar year."""
+
+    def shared_years(month: int) -> int:
+        return len(np.unique(times.stamps)) - len(np.unique(times.years(month)))
+
+    if shared_years(1) < 2:
+        return
+    if months := [month for month in (10, *range(2, 10), 11, 12) if shared_years(month) == 0]:
+        raise InputError(
+            "some calendar years have two peaks, but years that start in "
+            f"{calendar.month_name[months[0]]} have one each. For those water years give "
+            f"{option('year_start', months[0])}; for calendar years give --year-start 1."
+        )
+
+
+def coverage(
+    times: Times, present: np.ndarray, step: str, year_start: int, log: Log
+) -> dict[int, float]:
+    """The share of each year that has values. `present` marks the rows that have one."""
+    if step == "finer":
+        stamps, seconds = _finer_spans(times.stamps, present, log)
+    else:
+        unit = "datetime64[M]" if step == "monthly" else "datetime64[D]"
+        stamps = np.unique(times.stamps[present].astype(unit))
+        seconds = np.full(len(stamps), 1 if step == "monthly" else DAY)
+    years, index = np.unique(
+        Times(stamps, np.full(len(stamps), Precision.DAY)).years(year_start), return_inverse=True
+    )
+    ends = ((years - 1970) * 12 + (year_start - 2) % 12 + 1).astype("datetime64[M]")
+    days = ends.astype("datetime64[D]") - (ends - np.timedelta64(12, "M")).astype("datetime64[D]")
+    lengths = 12 if step == "monthly" else days.astype(int) * DAY
+    shares = np.minimum(np.bincount(index, seconds) / lengths, 1)
+    return dict(zip(years.tolist(), shares.tolist(), strict=True))
+
+
+def _finer_spans(
+    stamps: np.ndarray, present: np.ndarray, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each value's time and the seconds it stands for: up to its month's usual step."""
+    distinct = np.unique(stamps)
+    gaps = np.diff(distinct.astype(int))
+    gaps = np.append(gaps, gaps[-1])
+    _, starts = np.unique(distinct.astype("datetime64[M]"), return_index=True)
+    usual = np.concatenate(
+        [np.full(len(month), min(np.median(month), DAY)) for month in np.split(gaps, starts[1:])]
+    )
+    steps, counts = np.unique(np.round(usual / 60), return_counts=True)
+    steps = steps[counts > 0.01 * len(usual)]
+    if len(steps) > 1:
+        log.warn(
+            f"The time step varies from {steps[0]:g} to {steps[-1]:g} minutes, so the maxima "
+            "may not all be of one duration."
+        )
+    else:
+        log.note(f"The maxima are of values {np.median(usual) / 60:g} minutes apart, not summed.")
+    has_value = np.isin(distinct, stamps[present])
+    return distinct[has_value], np.where(gaps <= 1.5 * usual, gaps, usual)[has_value]

@@ -1,0 +1,153 @@
+"""A table to a series: one station, one column of values, and the time of each row."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records import vocabulary
+from glme.records.cells import has_digit, has_word, is_datum, is_number
+from glme.records.clock import Clock
+from glme.records.numbers import read_numbers, unit_in_cells
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.series import Series
+from glme.records.stacked import select_station, station_columns
+from glme.records.table import Column, Table
+from glme.records.time_columns import check_timeless, choose_clock, find_clocks
+from glme.records.times import Precision, Times
+from glme.records.value_column import find_value_column
+from glme.records.wide import unfold
+from glme.records.wording import LineError, choices, option, quoted
+from glme.records.years import year_of
+
+_LONGEST_FOOTER = 50  # rows
+_LONGEST_GAP = 300  # years; a longer one is a mistyped year
+
+
+def read_series(
+    table: Table, options: ReadOptions, log: Log, preferred: Sequence[str] = ()
+) -> Series:
+    """`preferred` names the columns to read, best first, if the options name none."""
+    for reason, lines in table.skipped.items():
+        log.leave_out_lines(lines, reason)
+    table = unfold(_without_text_rows(table, log), options, log)
+    clocks = find_clocks(table, options)
+    keys = station_columns(table, clocks[0] if clocks else None, options)
+    if keys:
+        table = select_station(table, keys, options.station, log)
+        clocks = find_clocks(table, options)
+    elif options.station:
+        options = _station_as_column(table, options)
+
+    key_places = {column.number for column in keys}
+    taken = [column for column in table.columns if column.number in key_places]
+    taken += [column for clock in clocks for column in clock.columns]
+    column = find_value_column(table, taken, options, preferred)
+    times = None
+    if clocks:
+        clock = choose_clock(clocks, column, options)
+        when = choices(part.name for part in clock.columns)
+        log.note(f"Values are from {quoted(column.name)}, times from {when}.")
+        times = clock.read(table.lines, options, log)
+        dated = _dated_rows(table, clock, times, column, log)
+        place = table.columns.index(column)
+        table, times = table.take(dated), times.take(dated)
+        column = table.columns[place]
+        _check_years(times, table)
+    else:
+        check_timeless(table, column)
+
+    values = read_numbers(table, column, options, log, trace_is_zero=_is_daily(times))
+    return Series(table, column, times, values, _unit(table, column))
+
+
+def _without_text_rows(table: Table, log: Log) -> Table:
+    """Leaves out footers and subheadings, which would pass for stations or values."""
+    if len(table.columns) == 1:  # here short text, and text between values, is a missing value
+        is_data = table.columns[0].map(lambda cell: len(cell) < 8 or not has_word(cell), bool)
+        is_text = np.arange(len(table)) > np.flatnonzero(is_data).max(initial=0)
+    else:
+        filled = sum((column.cells != "").astype(int) for column in table.columns)
+        is_text = np.zeros(len(table), bool)
+        is_unusual = (filled == 1) | (np.arange(len(table)) >= len(table) - _LONGEST_FOOTER)
+        for row in np.flatnonzero(is_unusual):
+            cells = [column.cells[row] for column in table.columns]
+            is_total = vocabulary.fold(cells[0]) in vocabulary.SUMMARY
+            is_text[row] = is_total or not any(is_datum(c) or year_of(c) > 0 for c in cells)
+    if is_text.all():
+        return table
+    log.leave_out_lines(table.lines[is_text], "text or totals, not data")
+    return table.take(~is_text)
+
+
+def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:
+    """Stations side by side are columns, named for the station alone or with a variable."""
+    wanted = vocabulary.words(f"{options.station} {options.column or ''}")
+    exact = [] if options.column else table.matches(str(options.station))
+    found = exact or [c for c in table.columns if set(wanted) <= set(vocabulary.words(c.name))]
+    if len(found) == 1:
+        return options.model_copy(update={"column": found[0].name})
+    if any(str(options.station) in line for line in table.preamble) and not found:
+        return options
+    raise InputError(
+        f"no one station or column is named {quoted(str(options.station))}. Leave out "
+        f"{option('station', 'ID')}, or give it one of {choices(c.name for c in table.columns)}."
+    )
+
+
+def _dated_rows(table: Table, clock: Clock, times: Times, value: Column, log: Log) -> np.ndarray:
+    """The rows with a valid time. A value without one is refused, unless it is a summary."""
+    dated = ~np.isnat(times.stamps)
+    last = np.flatnonzero(dated).max(initial=-1)
+    for row in np.flatnonzero(~dated):
+        label = " ".join(column.cells[row] for column in clock.columns).strip()
+        cell = value.cells[row]
+        is_padding = cell.startswith("-99") or not has_digit(cell)  # such as 31 February
+        is_summary = bool(vocabulary.SUMMARY.intersection(vocabulary.words(label)))
+        is_footer = row > last >= 0 and not label[:1].isdigit()
+        if is_padding or is_summary or (is_footer and not is_number(cell)):
+            continue
+        if not is_footer:
+            raise LineError(
+                table.lines[row],
+                f"the value {quoted(cell)} has {quoted(label) if label else 'nothing'} for its "
+                "time, which is not a valid year or date. Correct it, or remove the row.",
+            )
+        log.warn(f"Line {table.lines[row]} has the value {quoted(cell)} but no time: left out.")
+    if last < 0:
+        raise InputError(
+            f"the column {quoted(clock.main.name)} holds no valid year or date. "
+            f"Name another with {option('time_column', 'NAME')}."
+        )
+    log.leave_out_lines(table.lines[~dated], "no valid year or date")
+    return dated
+
+
+def _check_years(times: Times, table: Table) -> None:
+    years = times.years()
+    distinct = np.unique(years)
+    if np.diff(distinct).max(initial=0) > _LONGEST_GAP:
+        row = np.argmax(np.abs(years - np.median(years)))
+        raise LineError(
+            table.lines[row],
+            f"the year {years[row]} is centuries from the others. Correct it, or remove the row.",
+        )
+
+
+def _is_daily(times: Times | None) -> bool:
+    if times is None or times.precision.min() < Precision.DAY:
+        return False
+    return len(times.stamps) > 20 * len(np.unique(times.years()))
+
+
+def _unit(table: Table, column: Column) -> str | None:
+    units = table.get("unit", "units", "unit_of_measure")
+    if units is None:
+        return column.unit or unit_in_cells(column)
+    stated = [unit for unit in units.distinct if unit]
+    if len(stated) > 1:
+        raise InputError(
+            f"the values are in several units: {choices(stated)}. Convert them to one."
+        )
+    return stated[0] if stated else column.unit

@@ -1,0 +1,194 @@
+"""Finds the columns that say when each row is, by their names or else by what they hold."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records import vocabulary
+from glme.records.cells import is_compact_date, is_date, is_number, is_year, share, whole_number
+from glme.records.clock import Clock, month_of, repeats
+from glme.records.date_spellings import seconds_of
+from glme.records.options import ReadOptions
+from glme.records.serials import is_serial
+from glme.records.table import Column, Table
+from glme.records.wording import choices, option, quoted
+from glme.records.years import is_split_years, year_of
+
+
+def find_clocks(table: Table, options: ReadOptions) -> list[Clock]:
+    """Every way in which the table tells the time, from left to right."""
+    values = table.matches(options.column) if options.column else []
+    columns = [column for column in table.columns if column not in values]
+    if options.time_column:
+        column = table.choose(options.time_column, "time_column")
+        is_dates = _holds_dates(column) or is_serial(column)
+        dates, years = ([column], []) if is_dates else ([], [column])
+    elif len(table.columns) == 1:
+        return []
+    else:
+        dates = [column for column in columns if _holds_dates(column)]
+        named = [column for column in columns if column.key in vocabulary.DATE]
+        dates = dates or list(filter(is_serial, named))
+        years = _year_columns([column for column in columns if column not in dates], bool(dates))
+    clocks = [Clock(date=column) for column in dates]
+    clocks += [_with_month_and_day(column, columns) for column in years]
+    clocks = [_with_hour(clock, columns) for clock in clocks]
+    return sorted(clocks, key=lambda clock: clock.main.number)
+
+
+def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Clock:
+    """The clock that belongs to the column of values."""
+    dates = [clock for clock in clocks if clock.date]
+    years = [clock for clock in clocks if clock.year]
+    if dates and years:
+        # A peak's date says nothing new beside its year, which may be a water year.
+        is_annual = len(years[0].main.distinct) > 0.8 * len(value.cells)
+        by_year = is_annual and (
+            not options.year_start or years[0].main.key in vocabulary.WATER_YEAR
+        )
+        clocks = years if by_year else dates
+    if len(clocks) == 1:
+        return clocks[0]
+    places = [clock.main.number for clock in clocks]
+    is_side_by_side = all(after - before > 1 for before, after in pairwise(places))
+    before = [clock for clock in clocks if clock.main.number < value.number]
+    if is_side_by_side and before:
+        return before[-1]
+    plain = [clock for clock in clocks if clock.main.key in vocabulary.DATE | vocabulary.WATER_YEAR]
+    if len(plain) == 1:
+        return plain[0]
+    raise InputError(
+        f"several columns could give the time: {choices(clock.main.name for clock in clocks)}. "
+        f"Choose one with {option('time_column', 'NAME')}."
+    )
+
+
+def check_timeless(table: Table, value: Column) -> None:
+    """Refuses to take values for annual maxima when they have times that were not understood."""
+    for column in table.columns:
+        is_named = column.key in vocabulary.YEAR | vocabulary.DATE | vocabulary.MONTH
+        if column is not value and column.sample and (is_named or _looks_like_labels(column)):
+            raise InputError(
+                f"the column {quoted(column.name)} holds {quoted(column.sample[0])}, which is not "
+                "a year or a date that glme knows. Write years as 1990 and dates as 1990-01-31, "
+                f"or name another column with {option('time_column', 'NAME')}."
+            )
+
+
+def _looks_like_labels(column: Column) -> bool:
+    is_text = share(is_number, column.sample) < 0.5
+    return is_text and len(column.distinct) > max(len(column.cells) / 30, 3)
+
+
+def _holds_dates(column: Column) -> bool:
+    if is_split_years(column) or len(column.sample) == 0:
+        return False
+    is_named = column.key in vocabulary.DATE or "dat" in column.key
+    if is_named and share(_is_compact_month, column.sample) > 0.9:
+        return True
+    if share(is_compact_date, column.sample) > 0.7:
+        return is_named or len(column.distinct) > len(column.cells) / 1000 + 1  # not an id
+    dates = [text for text in column.sample if is_date(text)]
+    return (
+        share(lambda text: year_of(text) < 0, dates) > 0.5 and len(dates) > len(column.sample) / 2
+    )
+
+
+def _is_compact_month(text: str) -> bool:
+    return len(text) == 6 and is_year(text[:4]) and "01" <= text[4:] <= "12"
+
+
+def _year_columns(columns: list[Column], has_dates: bool) -> list[Column]:
+    named = [
+        column
+        for column in columns
+        if column.key in vocabulary.YEAR
+        and share(lambda text: year_of(text) >= 0, column.sample) > 0.5
+    ]
+    if named:
+        return named
+    found = list(filter(_holds_years, columns))
+    if has_dates:
+        return [column for column in found if "year" in column.key]
+    return found or [column for column in columns[:1] if _holds_short_years(column)]
+
+
+def _holds_years(column: Column) -> bool:
+    """Flows can look like years too, but do not fill their range as years do."""
+    years = [year for year in map(year_of, column.distinct[:3000]) if is_year(str(year))]
+    if share(lambda text: is_year(str(year_of(text))), column.sample) < 0.75 or not years:
+        return False
+    if len(years) == 1:
+        return column.number == 1
+    return bool(np.median(np.diff(sorted(years))) <= 2) or "year" in column.key
+
+
+def _holds_short_years(column: Column) -> bool:
+    """Two digits that count up, from anywhere but the 0 or 1 of a row number."""
+    numbers = [whole_number(text) for text in column.distinct if len(text) <= 2 and text]
+    steps = [(after - before) % 100 == 1 for before, after in pairwise(numbers)]
+    is_short = len(numbers) > max(0.8 * len(column.distinct), 4)
+    is_plain = not vocabulary.AUXILIARY & set(vocabulary.words(column.name))
+    return (
+        is_short
+        and is_plain
+        and column.distinct[0] not in ("0", "1")
+        and sum(steps) > 0.7 * len(steps)
+    )
+
+
+def _with_month_and_day(year: Column, columns: list[Column]) -> Clock:
+    nearest = sorted(columns, key=lambda column: abs(column.number - year.number - 1.5))
+    month = _named(nearest, vocabulary.MONTH, 12)
+    if month and month.key == "mm" and not _named(nearest, vocabulary.DAY, 31):
+        month = month if repeats(year) else None  # millimetres
+    if month:
+        return Clock(year=year, month=month, day=_named(nearest, vocabulary.DAY, 31))
+    if not repeats(year):
+        return Clock(year=year)
+    if day := _named(nearest, vocabulary.DAY_OF_YEAR | vocabulary.DAY, 366, reach=300):
+        return Clock(year=year, day=day)
+    # No names that glme knows: a month and a day stand next to the year, in either order.
+    by_place = {column.number - year.number: column for column in columns}
+    for places in ((1, 2), (-1, -2), (-2, -1)):
+        month, day = map(by_place.get, places)
+        if month and day and _counts_to(month, 12, reach=12) and _counts_to(day, 31, reach=28):
+            return Clock(year=year, month=month, day=day)
+    month = by_place.get(1)
+    return Clock(year=year, month=month if month and _counts_to(month, 12, reach=12) else None)
+
+
+def _with_hour(clock: Clock, columns: list[Column]) -> Clock:
+    if not (clock.date or clock.day):
+        return clock
+    others = [column for column in columns if column not in clock.columns]
+    last = max(column.number for column in clock.columns)
+    is_subdaily = repeats(clock.date) if clock.date else True
+    for column in others if is_subdaily else []:
+        is_named = column.key in vocabulary.HOUR
+        if share(lambda text: seconds_of(text) >= 0, column.sample) > 0.8:
+            return replace(clock, hour=column)
+        if is_named and _counts_to(column, 2400):
+            return replace(clock, hour=column, minute=_named(others, vocabulary.MINUTE, 59))
+        is_next = column.number == last + 1 and column is not columns[-1]
+        if is_next and _counts_to(column, 24, reach=23) and len(column.distinct) == 24:
+            return replace(clock, hour=column)
+    return clock
+
+
+def _named(
+    columns: Iterable[Column], names: frozenset[str], top: int, reach: int = 0
+) -> Column | None:
+    found = (column for column in columns if column.key in names)
+    return next((column for column in found if _counts_to(column, top, reach)), None)
+
+
+def _counts_to(column: Column, top: int, reach: int = 0) -> bool:
+    """True for whole numbers up to `top`, of which the largest is at least `reach`."""
+    convert = month_of if top == 12 else whole_number
+    numbers = [convert(text) for text in column.cells[:: len(column.cells) // 2000 | 1] if text]
+    fitting = [number for number in numbers if 0 <= number <= top]
+    return len(fitting) > 0.9 * len(numbers) and max(fitting) >= reach

@@ -1,0 +1,62 @@
+"""Unfolds tables that give each month, or each day of the month, a column of its own."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from glme.records import vocabulary
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.table import Column, Table, text_column
+
+
+def unfold(table: Table, options: ReadOptions, log: Log) -> Table:
+    """A row for each value, in columns "month" or "day" and "value". Other tables stay."""
+    if options.column and table.matches(options.column):
+        return table
+    months, days = _month_columns(table), _numbered(table, 31)
+    has_month = any(column.key in vocabulary.MONTH for column in table.columns)
+    if days and has_month:
+        part, spread = "day", days
+    elif months and not has_month:
+        part, spread = "month", months
+    else:
+        return table
+    log.note(f"The table has a column for each {part}.")
+    # Totals and flags describe a whole row; only what tells its time or station is kept.
+    labels = vocabulary.YEAR | vocabulary.MONTH | vocabulary.DAY | vocabulary.STATION
+    before = [column for column in table.columns if column.number < min(c.number for c in spread)]
+    kept = [column for column in before if column.key in labels or len(before) <= 2]
+    rows = np.repeat(np.arange(len(table)), len(spread))
+    long = replace(table, columns=kept).take(rows)
+    parts = text_column(part, list(range(1, len(spread) + 1)) * len(table))
+    values = Column("value", 0, np.column_stack([column.cells for column in spread]).ravel())
+    added = [replace(c, number=len(table.columns) + i) for i, c in enumerate((parts, values), 1)]
+    return replace(long, columns=long.columns + added)
+
+
+def _month_columns(table: Table) -> list[Column]:
+    named = [column for column in table.columns if column.key in vocabulary.MONTHS]
+    months = [vocabulary.MONTHS[column.key] for column in named]
+    if months == list(range(1, 13)):
+        return named
+    # In another order the row is a water year, whose months are of two calendar years.
+    return [] if _numbered(table, 13) else _numbered(table, 12, prefixes=("", "m", "month"))
+
+
+def _numbered(table: Table, last: int, prefixes: tuple[str, ...] | None = None) -> list[Column]:
+    """The columns 1 to `last`, or FLOW1 to FLOW31, if there is one such family."""
+    families: dict[str, dict[int, Column]] = defaultdict(dict)
+    for column in table.columns:
+        if match := re.fullmatch(r"(\D*)(\d\d?)", column.key):
+            families[match[1]][int(match[2])] = column
+    found = [
+        [family[number] for number in range(1, last + 1)]
+        for prefix, family in families.items()
+        if family.keys() >= set(range(1, last + 1))
+        and (prefixes is None or prefix in prefixes)
+        and not re.search("symbol|flag|status|column", prefix)
+    ]
+    return found[0] if len(found) == 1 else []

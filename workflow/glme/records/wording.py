@@ -1,0 +1,48 @@
+"""Pieces of the messages that users read."""
+
+from collections.abc import Iterable
+
+from glme.errors import InputError
+
+
+class LineError(InputError):
+    """A refusal that points at one line of the file."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(f"line {line}: {cause}")
+
+
+def option(key: str, value: object) -> str:
+    """An option as it is typed on the command line, and in a station's settings."""
+    return f"--{key.replace('_', '-')} {value} (setting `{key}`)"
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """The user's text in quotes, short and on one line."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:limit])
+    return f"'{shown}...'" if len(text) > limit else f"'{shown}'"
+
+
+def listing(items: Iterable[str], limit: int = 12) -> str:
+    items = list(items)
+    rest = f" and {len(items) - limit} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + rest
+
+
+def choices(names: Iterable[str]) -> str:
+    return listing(map(quoted, names), limit=20)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def spans(numbers: Iterable[int]) -> list[str]:
+    """Runs of whole numbers: 1, 2, 3, 7 gives ["1-3", "7"]."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return [f"{first}" if first == last else f"{first}-{last}" for first, last in runs]

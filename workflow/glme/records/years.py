@@ -1,0 +1,94 @@
+"""Years as people write them, to years of the Common Era."""
+
+import datetime as dt
+import re
+
+import numpy as np
+
+from glme.records.cells import share, whole_number
+from glme.records.options import ReadOptions
+from glme.records.record import Log
+from glme.records.table import Column
+from glme.records.times import Times, from_parts
+from glme.records.wording import option
+
+BUDDHIST_OFFSET = 543
+_SPLIT_YEAR = re.compile(r"(\d{4})\s?[-/\u2013]\s?(\d\d|\d{4})")
+
+
+def from_year_labels(column: Column, options: ReadOptions, log: Log) -> Times:
+    """A year a row: 1990, 90, 2533 or 1989/90."""
+    years = column.map(year_of, int)
+    if is_split_years(column):
+        log.note("A year written as 1989/90 is named by the year it ends in.")
+    numbers = np.unique(years[years >= 0])
+    is_count = "1" in column.distinct and np.array_equal(numbers, np.arange(len(numbers)) + 1)
+    if not is_count:
+        years = common_era(years, options.first_year, log)
+    elif options.first_year:
+        years[years > 0] += options.first_year - 1
+    else:
+        log.warn(
+            f"The years are numbered from 1. To date them, give {option('first_year', 'YEAR')}."
+        )
+    return from_parts(years, np.zeros_like(years), np.zeros_like(years))
+
+
+def year_of(text: str) -> int:
+    """The year that a label names, or -1."""
+    if match := _SPLIT_YEAR.fullmatch(text):
+        return int(match[1]) + 1 if (int(match[2]) - int(match[1])) % 100 == 1 else -1
+    match = re.fullmatch(r"(?:WY|พ\.?ศ\.?|')?\s?([\d.,]+)\s?[*†年년]*", text)
+    if match and re.fullmatch(r"[12][.,]\d{3}", match[1]):  # formatted as a number
+        return int(re.sub("[.,]", "", match[1]))
+    return whole_number(match[1]) if match else -1
+
+
+def is_split_years(column: Column) -> bool:
+    return (
+        share(lambda text: _SPLIT_YEAR.fullmatch(text) and year_of(text) > 0, column.sample) > 0.8
+    )
+
+
+def common_era(written: np.ndarray, first_year: int | None, log: Log) -> np.ndarray:
+    """Completes two-digit years and converts Buddhist-era years. Negative entries stay."""
+    years = written.copy()
+    short = (years >= 0) & (years < 100)
+    if short.any():
+        years[short] = _with_century(years[short], first_year)
+        span = f"Two-digit years were read as {years[short].min()} to {years[short].max()}."
+        if first_year is None:
+            log.warn(f"{span} If that is wrong, give {option('first_year', 'YEAR')}.")
+        else:
+            log.note(span)
+    # A projection or a simulation reaches these years by way of the centuries before them.
+    buddhist = (years >= 2400) & (years < 2700)
+    if buddhist.any() and not ((years >= 2200) & (years < 2400)).any():
+        years[buddhist] -= BUDDHIST_OFFSET
+        log.note(f"Buddhist-era years were converted by subtracting {BUDDHIST_OFFSET}.")
+    return years
+
+
+def _with_century(short: np.ndarray, first_year: int | None) -> np.ndarray:
+    years = _unrolled(short)
+    if years is None and first_year is not None:
+        return first_year + (short - first_year) % 100
+    if years is None:  # the record starts after the longest run of years that it lacks
+        present = np.unique(short)
+        start = present[np.argmax(np.diff(present, prepend=present[-1] - 100))]
+        years = start + (short - start) % 100
+    if first_year is not None:
+        return years - (years.min() - first_year) // 100 * 100
+    return years + (dt.date.today().year - years.max()) // 100 * 100
+
+
+def _unrolled(short: np.ndarray) -> np.ndarray | None:
+    """Counts the centuries along rows that are in order and pass from 99 to 00."""
+    steps = np.diff(short, prepend=short[0])
+    for direction in (1, -1):
+        turns = direction * steps < -50
+        if turns.any() and ((direction * steps)[~turns] >= 0).all() and turns.sum() <= 3:
+            years = short + 100 * direction * np.cumsum(turns)
+            if np.abs(np.diff(years)).max() < 50:
+                return years
+    return None
