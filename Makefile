@@ -21,8 +21,10 @@ INSTALLED_DEV := $(INSTALLED)-dev
 all: $(INSTALLED)
 	@$(VENV) -m glme reproduce $(ARGS)
 
+# The second build links the studies from the front page.
 studies: $(INSTALLED)
 	@$(VENV) -m glme reproduce $(ARGS) -- studies
+	@$(VENV) -m glme reproduce $(ARGS)
 
 test: $(INSTALLED)
 	$(VENV) -m pytest -m "not slow" $(ARGS)

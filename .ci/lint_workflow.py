@@ -4,20 +4,23 @@ Snakemake wants a conda environment or a container on every rule. All rules here
 environment that envs/ pins, and naming another would claim an isolation that they do not have.
 """
 
-import json
 import subprocess
 import sys
 
-ACCEPTED = "Specify a conda environment or container for each rule."
+ACCEPTED = "Specify a conda environment or container for each rule"
 
-command = [sys.executable, "-m", "snakemake", "--lint", "json", "--config", "offline=true"]
-report = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
-complaints = [
-    f"{item['for']}: {lint['title']}"
-    for item in report["snakefiles"] + report["rules"]
-    for lint in item["lints"]
-    if lint["title"] != ACCEPTED
-]
-if complaints:
+command = [sys.executable, "-m", "snakemake", "--lint", "--config", "offline=true"]
+linted = subprocess.run(command, capture_output=True, text=True, check=False)
+
+subject, lints = "", []
+for line in linted.stderr.splitlines():
+    if line.startswith("Lints for "):
+        subject = line
+    elif line.startswith("    * "):
+        lints.append(f"{subject}\n{line}")
+
+if linted.returncode and not lints:
+    sys.exit(linted.stderr)
+if complaints := [lint for lint in lints if ACCEPTED not in lint]:
     sys.exit("\n".join(complaints))
-print(f"snakemake --lint: no complaint about {len(report['rules'])} rules")
+print("snakemake --lint has no other advice than one environment for each rule.")

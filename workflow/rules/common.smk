@@ -26,8 +26,7 @@ KERNELS = "results/.kernels"
 
 # Jobs are `shell:` commands because `script:` imports Snakemake in every job, and fails when the
 # interpreter's path holds a space. This makes their `python` the running interpreter.
-os.environ["GLME_PYTHON"] = sys.executable
-shell.prefix('set -euo pipefail; python() {{ "$GLME_PYTHON" -P "$@"; }}; ' + HOLD_JOB_LOCK)
+shell.prefix('set -euo pipefail; python() {{ {sys.executable:q} -P "$@"; }}; ' + HOLD_JOB_LOCK)
 
 
 def shipped(file):

@@ -7,9 +7,6 @@ AVAILABLE = [name for name in SOURCES if name not in MISSING]
 
 TARGETS += expand("results/data/{dataset}.csv", dataset=AVAILABLE)
 
-# Where a file comes from does not change it, so these are no params, whose change reruns a job.
-os.environ["GLME_DOWNLOAD"] = settings.model_dump_json(include={"data", "offline"})
-
 
 # The copy in data/raw/ is no declared output, because Snakemake deletes those before a rerun and
 # it may be one that the user put there. Its checksum is verified at the start of every build.

@@ -13,7 +13,8 @@ from glme.pipeline.sources import DataConfig, Source
 
 def main(source_json: str, output: Path) -> None:
     source = Source.model_validate_json(source_json)
-    settings = json.loads(os.environ["GLME_DOWNLOAD"])
+    # Where a file comes from does not change it, so this is no param, whose change reruns a job.
+    settings = json.loads(os.environ["GLME_BUILD"])["config"]
     copy = fetch(source, Path.cwd(), DataConfig(**settings["data"]), settings["offline"])
     series = read_series(copy, source.year_column, source.value_column)
     series.to_csv(output, index=False, lineterminator="\n")
