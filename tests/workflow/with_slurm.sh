@@ -6,7 +6,7 @@
 set -euo pipefail
 
 if [ $$ != 1 ]; then
-    exec unshare --net --uts --pid --fork --kill-child --mount-proc bash "$0" "$@"
+    exec unshare --net --mount --uts --pid --fork --kill-child --mount-proc bash "$0" "$@"
 fi
 state=$1
 shift
@@ -17,8 +17,9 @@ ip link set lo up
 ip address add 127.0.0.2/8 dev lo
 
 mkdir -p "$state"/{controller,node}
-export SLURM_CONF=$state/slurm.conf
-cat > "$SLURM_CONF" <<CONF
+# Seen only in this namespace. $SLURM_CONF would not do: the executor drops it from a job.
+mount --bind "$state" /etc/slurm
+cat > "$state/slurm.conf" <<CONF
 ClusterName=test
 SlurmctldHost=localhost
 SlurmUser=root

@@ -128,15 +128,15 @@ def _follow(lines: Iterable[str], transcript: Transcript) -> None:
 
 def _explain_failure(transcript: Transcript, workdir: Path) -> None:
     for logs, rule in transcript.failed.items():
-        # On a cluster, Snakemake lists the scheduler's log after the job's own.
-        log = workdir / logs.split(", ")[0]
         if rule == "check_strict":
             _show_notices(workdir)
             _say("The build is strict, and fails for the problems above.")
             continue
-        _say(f"Step {rule} failed. Its log, {log}, ends:")
-        lines = log.read_text("utf-8", "replace").splitlines() if log.exists() else []
-        _say("\n".join(f"    {line}" for line in lines[-LOG_TAIL:]))
+        _say(f"Step {rule} failed.")
+        # On a cluster, Snakemake lists the scheduler's log after the job's own.
+        for log in (workdir / name for name in logs.split(", ", 1)):
+            if log.is_file() and (lines := log.read_text("utf-8", "replace").splitlines()):
+                _say("\n    ".join([f"{log} ends:", *lines[-LOG_TAIL:]]))
     _say(f"The whole log is {workdir / BUILD_LOG}. The same command resumes the build.")
 
 
