@@ -6,81 +6,77 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from glme.numerics import estimators, status
-from glme.numerics.compiler import Floats, entry, kernel
+from glme.numerics import estimators, methods, status
+from glme.numerics.compiler import Floats, entry
 from glme.numerics.design import Design
-from glme.numerics.estimators import FLAGS
-from glme.numerics.regression import subset_fits
+from glme.numerics.estimators import FLAGS, OBJECTIVE
 
 # Samples go to the kernels this many values at a time, which bounds the working memory.
 CHUNK_VALUES = 50_000
 
 
-@kernel
-def _standardise(x: Floats, out: Floats) -> tuple[float, float, int]:
-    """Fill `out` with `(x - centre) / spread`. Returns these two, and the sample's flags."""
-    mean = spread = 0.0
-    for value in x:
-        mean += (value - x[0]) / len(x)
-    centre = x[0] + mean
-    for value in x:
-        spread += abs(value - centre) / len(x)
-    for i in range(len(x)):
-        out[i] = (x[i] - centre) / spread
-    if not math.isfinite(spread):
-        return centre, spread, status.NOT_FINITE
-    return centre, spread, status.OK if spread > 0 else status.CONSTANT
-
-
-@kernel
-def _restore(results: Floats, locations: int, centre: float, spread: float, flags: int) -> None:
-    """Put one sample's results back into its own unit, or mark them all as missing."""
-    for m in range(len(results)):
-        if flags:
-            for column in range(results.shape[1]):
-                results[m, column] = math.nan
-            results[m, FLAGS] = flags
-        for a in range(locations):
-            results[m, a] *= spread
-        results[m, 0] += centre
-        results[m, locations] += math.log(spread)
-
-
-@entry("void(f8[:, ::1], f8[:, ::1], f8[:, :, ::1])")
-def _fit_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
-    x = np.empty(ordered.shape[1])
-    for k in range(len(ordered)):
-        centre, spread, flags = _standardise(ordered[k], x)
-        if not flags:
-            estimators.fit_stationary(x, table, results[k])
-        _restore(results[k], 1, centre, spread, flags)
-
-
-@entry("void(f8[:, ::1], f8[:, ::1], i8, i8, f8[:, ::1], f8[:, :, ::1])")
-def _fit_with_covariates(
-    samples: Floats, design: Floats, locations: int, recipe: int, table: Floats, results: Floats
-) -> None:
-    x = np.empty(samples.shape[1])
-    subsets = subset_fits(design[:locations]), subset_fits(design[locations:-1])
+@entry("void(f8[:, ::1], f8[:, ::1])")
+def _standardise(samples: Floats, units: Floats) -> None:
+    """Centre and scale each sample in place, and note its centre and spread in `units`."""
+    n = samples.shape[1]
     for k in range(len(samples)):
-        centre, spread, flags = _standardise(samples[k], x)
-        if not flags:
-            estimators.fit_with_covariates(
-                x, design, locations, subsets[0], subsets[1], recipe, table, results[k]
-            )
-        _restore(results[k], locations, centre, spread, flags)
+        x, mean, spread = samples[k], 0.0, 0.0
+        for i in range(n):
+            mean += (x[i] - x[0]) / n
+        centre = x[0] + mean
+        for i in range(n):
+            spread += abs(x[i] - centre) / n
+        for i in range(n):
+            x[i] = (x[i] - centre) / spread
+        units[k, 0], units[k, 1] = centre, spread
+
+
+@entry("void(f8[:, :, ::1], f8[:, ::1], i8)")
+def _restore(results: Floats, units: Floats, locations: int) -> None:
+    """Put results back into their samples' units, and say why a sample could not have any."""
+    for k in range(len(results)):
+        centre, spread = units[k, 0], units[k, 1]
+        for m in range(results.shape[1]):
+            for a in range(locations):
+                results[k, m, a] *= spread
+            results[k, m, 0] += centre
+            results[k, m, locations] += math.log(spread)
+            if not 0 < spread < math.inf:
+                for column in range(results.shape[2]):
+                    results[k, m, column] = math.nan
+                results[k, m, FLAGS] = status.CONSTANT if spread == 0 else status.NOT_FINITE
+
+
+def _likelihood_starts(samples: Floats, design: Design, lmes: Floats) -> Floats:
+    """The LME; and with covariates also the LME without them, which stands in if that fails."""
+    if design.is_stationary:
+        return lmes[:, None].copy()
+    plain = np.empty((len(samples), 1, 5))
+    estimators.match_stationary(np.sort(samples), methods.resolve("lme").encoded, plain)
+    flat = np.zeros_like(lmes)
+    flat[:, [0, design.locations, -1]] = plain[:, 0, :OBJECTIVE]
+    return np.stack([np.where(np.isnan(lmes), flat, lmes), flat], axis=1)
 
 
 def _fit_chunk(samples: Floats, design: Design, table: Floats, results: Floats) -> None:
+    units, locations = np.empty((len(samples), 2)), design.locations
     if design.is_stationary:
-        ordered = np.array(samples, dtype=float, order="C")
-        ordered.sort()
-        _fit_stationary(ordered, table, results)
+        x = np.array(samples, dtype=float, order="C")
+        x.sort()
+        _standardise(x, units)
+        estimators.match_stationary(x, table, results)
     else:
-        arranged = np.ascontiguousarray(samples[:, design.order], dtype=float)
-        _fit_with_covariates(
-            arranged, design.standardised, design.locations, design.recipe, table, results
+        x = np.ascontiguousarray(samples[:, design.order], dtype=float)
+        _standardise(x, units)
+        estimators.match_with_covariates(
+            x, design.standardised, locations, design.recipe, table, results
         )
+    by_likelihood = table[:, methods.BY_LIKELIHOOD].nonzero()[0]
+    if len(by_likelihood):
+        rows = np.ones((3, x.shape[1])) if design.is_stationary else design.standardised
+        starts = _likelihood_starts(x, design, results[:, by_likelihood[0], :OBJECTIVE])
+        estimators.maximise_likelihood(x, rows, locations, starts, table, results)
+    _restore(results, units, locations)
 
 
 def available_cores() -> int:
@@ -96,7 +92,7 @@ def fit_batch(samples: Floats, design: Design, table: Floats, cores: int | None 
     Each sample is fitted alone, so neither the chunks nor the cores change any result.
     """
     count, n = samples.shape
-    results = np.empty((count, len(table), len(design.names) + 2))
+    results = np.zeros((count, len(table), len(design.names) + 2))
     if count == 1:
         _fit_chunk(samples, design, table, results)
         return results

@@ -58,7 +58,7 @@ def sample(values: Any) -> Floats:
             f"The sample must be one-dimensional, but has the shape {x.shape}. "
             "For many samples, use glme.fit_many."
         )
-    usable = np.count_nonzero(np.isfinite(x))
+    usable = int(np.count_nonzero(np.isfinite(x)))
     size(usable, len(x))
     if usable < len(x):
         series(x, "The sample")

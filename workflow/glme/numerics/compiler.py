@@ -26,17 +26,19 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_NEVER_COMPILED = {"checks", "design", "fitting", "intervals", "profiles", "trend_test"}
 _loaders: list[Callable[[], object]] = []
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`. Division by zero gives inf or NaN, as in NumPy."""
-    return register_jitable(error_model="numpy", fastmath=False)(function)
+    return register_jitable(**_OPTIONS, fastmath=False)(function)
 
 
 def vectorised_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that its loops use SIMD instructions."""
-    return register_jitable(error_model="numpy", fastmath={"reassoc", "contract"})(function)
+    return register_jitable(**_OPTIONS, fastmath={"reassoc", "contract"})(function)
 
 
 def entry(signature: str) -> Callable[[Function], Function]:
@@ -68,16 +70,15 @@ def cache_folder() -> Path:
     """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
-        text = source.read_bytes()
-        if b"kernel" in text:
-            digest.update(text)
+        if source.stem not in _NEVER_COMPILED:
+            digest.update(source.read_bytes())
     homes = [
-        os.environ.get("GLME_CACHE_DIR") or platformdirs.user_cache_dir("glme"),
+        Path(os.environ.get("GLME_CACHE_DIR") or platformdirs.user_cache_dir("glme")),
         Path(tempfile.gettempdir(), f"glme-{_user()}"),
     ]
     for home in homes:
-        folder = Path(home, digest.hexdigest()[:16])
-        if _is_ours_to_write(Path(home)) and _is_ours_to_write(folder):
+        folder = home / digest.hexdigest()[:16]
+        if _is_ours_to_write(home) and _is_ours_to_write(folder):
             return folder
     return Path(tempfile.mkdtemp(prefix="glme-"))
 
@@ -114,6 +115,6 @@ def _load(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
     with FileLock(folder / "lock"), event.install_listener("numba:compile", _Announcer()):
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore
         try:
-            return numba.njit(signature, cache=True, nogil=True, error_model="numpy")(function)
+            return numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = previous  # type: ignore

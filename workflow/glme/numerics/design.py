@@ -16,7 +16,7 @@ from glme.numerics.slopes import RECIPES
 Covariates = Mapping[str, ArrayLike]  # or a DataFrame
 
 TIME = "t"
-# A covariate is collinear if the others leave less than this share of its standard deviation.
+# Covariates scaled to unit length are collinear if a mix of them is shorter than this.
 COLLINEAR = 1e-5
 
 
@@ -69,7 +69,13 @@ class Design:
     def rows_at(self, point: Mapping[str, Floats]) -> Floats:
         """The standardised design at given covariate values: a row a parameter."""
         scaled = {name: (point[name] - mean) / sd for name, (mean, sd) in self._moments.items()}
-        rows = [1.0, *map(scaled.get, self.location), 1.0, *map(scaled.get, self.scale), 1.0]
+        rows: list[Any] = [
+            1.0,
+            *map(scaled.get, self.location),
+            1.0,
+            *map(scaled.get, self.scale),
+            1.0,
+        ]
         return np.array(np.broadcast_arrays(*rows))
 
     def mu_and_sigma(self, theta: Floats, point: Mapping[str, Floats]) -> tuple[Any, Any]:
@@ -134,7 +140,9 @@ def _columns(covariates: Covariates | None, role: str, n: int) -> dict[str, Floa
         if np.ptp(values) <= 1e-14 * np.abs(values).max():
             raise InputError(f"The covariate {name!r} is constant: leave it out of the {role}.")
         centred = np.column_stack([v - v.mean() for v in (*columns.values(), values)])
-        if abs(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), "r")[-1, -1]) < COLLINEAR:
+        if np.linalg.matrix_rank(centred / np.linalg.norm(centred, axis=0), COLLINEAR) <= len(
+            columns
+        ):
             raise InputError(
                 f"The covariate {name!r} is collinear with {', '.join(map(repr, columns))}: "
                 f"leave one of them out of the {role}."

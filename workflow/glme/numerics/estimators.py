@@ -1,8 +1,11 @@
-"""Every estimator, for one sample of about unit spread.
+"""The compiled estimators, each over a batch of samples of about unit spread.
 
-Each function fills a row of `results` for each row of the table of encoded estimators: the
-parameters `theta` of `objectives`, then the objective, then the status flags. The estimators
-share the sample's L-moments, their covariance, and the slopes.
+Each fills `results[sample, estimator]` for a table of encoded estimators: the parameters `theta`
+of `objectives`, then the objective, then the status flags. Estimators share a sample's
+L-moments, their covariance, and its slopes. The L-moment functions give a likelihood estimator
+the LME, from which `maximise_likelihood` then starts.
+
+Numba compiles a kernel anew inside each caller, so the calls here are kept shallow.
 """
 
 import math
@@ -10,18 +13,17 @@ import math
 import numpy as np
 
 from glme.numerics import lmoments, methods, penalties, search, stationary, status
-from glme.numerics.compiler import Floats, kernel
+from glme.numerics.compiler import Floats, entry, kernel
 from glme.numerics.linalg import ascending, assign, predict
 from glme.numerics.newton import minimise, move_to_shape
 from glme.numerics.objectives import Problem, pose
 from glme.numerics.penalties import Term
-from glme.numerics.slopes import Subsets, fixed_slopes
+from glme.numerics.regression import subset_fits
+from glme.numerics.slopes import fixed_slopes
 
 SHAPE, OBJECTIVE, FLAGS = -3, -2, -1
 # The range in which the L-moment equations of a model with covariates are solved.
 WIDEST_SHAPE = 10.0
-# A scale this far below the data's spread has collapsed onto tied values.
-COLLAPSED_LOG_SCALE = -23.0
 
 
 @kernel
@@ -34,10 +36,12 @@ def _store(result: Floats, theta: Floats, objective: float, flags: int) -> None:
 
 
 @kernel
-def _plan_glme(row: Floats, xi_lme: float, covariance_flags: int) -> tuple[Term, bool, int]:
-    """The penalty, whether the answer is simply the LME, and the flags so far."""
+def _plan(row: Floats, xi_lme: float, covariance_flags: int) -> tuple[Term, bool, int]:
+    """An L-moment fit's penalty, whether its answer is simply the LME, and its flags so far."""
     term = methods.term_of(row, xi_lme)
     lme_flags = status.OK if abs(xi_lme) < 1 else status.EXTREME_SHAPE
+    if math.isnan(xi_lme):
+        return term, True, status.NO_SOLUTION
     if not methods.needs_covariance(row):
         return term, True, lme_flags
     if term.lower >= term.upper:
@@ -49,65 +53,28 @@ def _plan_glme(row: Floats, xi_lme: float, covariance_flags: int) -> tuple[Term,
     return term, False, covariance_flags | status.SUPPORT_EXCLUDES_LME
 
 
-@kernel
-def _maximise_likelihood(
-    problem: Problem, starts: Floats, row: Floats, xi_lme: float, result: Floats
-) -> None:
-    term = methods.term_of(row, xi_lme)
-    flags = status.OK
-    if term.lower >= term.upper:
-        term, flags = penalties.no_term(), status.EMPTY_SUPPORT
-    held = row[methods.HELD_SHAPE]
-    is_held = not math.isnan(held)
-    best, best_value, is_settled = starts[0].copy(), math.inf, False
-    for k in range(len(starts)):
-        theta = starts[k].copy()
-        # Start well inside the limits, where a beta penalty is not yet steep.
-        margin = (term.upper - term.lower) / 10
-        xi = held if is_held else min(max(theta[-1], term.lower + margin), term.upper - margin)
-        value, settled = search.descend(problem, term, theta, xi, is_held)
-        if value < best_value - 1e-10:
-            best, best_value, is_settled = theta, value, settled
-    is_plain = len(problem.x) >= 15 * len(best) and abs(best[-1]) < 0.5 and is_settled
-    if not (is_held or (is_plain and term.family != penalties.NORMAL)):
-        best_value, is_settled = search.explore(problem, term, best, best_value, is_settled)
-    flags |= search.verdict(term, best[-1], is_settled)
-    if best[problem.locations] < COLLAPSED_LOG_SCALE:
-        flags |= status.NO_INTERIOR_MAXIMUM | status.NOT_CONVERGED
-    _store(result, best, best_value, flags)
-
-
-@kernel
-def fit_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
-    """Fit a sorted sample without covariates."""
-    moments = lmoments.sample_lmoments(ordered)
-    mu_lme, sigma_lme, xi_lme = lmoments.lme(*moments)
-    theta, factor, covariance_flags = np.empty(3), np.empty((0, 0)), status.OK
-    for m in range(len(table)):
-        row = table[m]
-        theta[0], theta[1], theta[2] = mu_lme, math.log(sigma_lme), xi_lme
-        if math.isnan(xi_lme):
-            _store(results[m], theta, math.nan, status.NO_SOLUTION)
-            continue
-        if row[methods.BY_LIKELIHOOD]:
-            problem = pose(ordered, np.ones((3, len(ordered))), 1, np.empty((0, 0)))
-            _maximise_likelihood(problem, theta.reshape(1, 3), row, xi_lme, results[m])
-            continue
-
-        if methods.needs_covariance(row) and not len(factor):
-            factor, covariance_flags = lmoments.covariance_factor(ordered)
-        term, is_lme, flags = _plan_glme(row, xi_lme, covariance_flags)
-        objective = 0.0
-        if not is_lme:
-            xi = row[methods.HELD_SHAPE]
-            if math.isnan(xi):
-                xi = stationary.best_shape(moments, factor, term, xi_lme)
-            mu, sigma, objective = stationary.fit_at(moments, factor, term, xi)
-            flags |= search.verdict(term, xi, math.isfinite(objective))
-            if not sigma > 0:
-                flags |= status.NO_SOLUTION
+@entry("void(f8[:, ::1], f8[:, ::1], f8[:, :, ::1])")
+def match_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
+    """The LME and the GLMEs of sorted samples."""
+    theta = np.empty(3)
+    for k in range(len(ordered)):
+        moments = lmoments.sample_lmoments(ordered[k])
+        mu_lme, sigma_lme, xi_lme = lmoments.lme(*moments)
+        factor, covariance_flags = np.empty((0, 0)), status.OK
+        for m in range(len(table)):
+            row = table[m]
+            if methods.needs_covariance(row) and not len(factor):
+                factor, covariance_flags = lmoments.covariance_factor(ordered[k])
+            term, is_lme, flags = _plan(row, xi_lme, covariance_flags)
+            mu, sigma, xi, objective = mu_lme, sigma_lme, xi_lme, 0.0
+            if not is_lme:
+                xi = row[methods.HELD_SHAPE]
+                if math.isnan(xi):
+                    xi = stationary.best_shape(moments, factor, term, xi_lme)
+                mu, sigma, objective = stationary.fit_at(moments, factor, term, xi)
+                flags |= penalties.edge_flag(term, xi) if sigma > 0 else status.NO_SOLUTION
             theta[0], theta[1], theta[2] = mu, math.log(sigma), xi
-        _store(results[m], theta, objective, flags)
+            _store(results[k, m], theta, objective, flags)
 
 
 @kernel
@@ -129,10 +96,10 @@ def _pose_intercepts(
 
 
 @kernel
-def _solve_lme(problem: Problem) -> tuple[Floats, bool]:
-    """The intercepts and shape that give the transformed data the Gumbel's L-moments."""
+def _guess_lme(problem: Problem) -> Floats:
+    """Two starts for the intercepts and the shape: a stationary LME, and a Gumbel."""
     x, weights = problem.x, problem.design[0]
-    theta, residuals = np.empty(3), np.empty(len(x))
+    residuals, guesses = np.empty(len(x)), np.zeros((2, 3))
     for i in range(len(x)):
         residuals[i] = x[i] / weights[i]
     median = ascending(residuals)[len(x) // 2]
@@ -140,71 +107,64 @@ def _solve_lme(problem: Problem) -> tuple[Floats, bool]:
         residuals[i] = x[i] - median * weights[i]
     l1, l2, l3 = lmoments.sample_lmoments(ascending(residuals))
     _, sigma, xi = lmoments.lme(l1, l2, l3)
-    for start in (xi, 0.0):
-        theta[0], theta[1], theta[2] = median, math.log(sigma if start else l2), start
-        move_to_shape(problem, theta, start)
-        miss, _ = minimise(problem, penalties.no_term(), theta, -WIDEST_SHAPE, WIDEST_SHAPE)
-        if miss < 1e-10:
-            return theta, True
-    return theta, False
+    guesses[0, 0], guesses[0, 1], guesses[0, 2] = median, math.log(sigma), xi
+    guesses[1, 0], guesses[1, 1] = median, math.log(l2)
+    return guesses
 
 
-@kernel
-def _join(intercepts: Floats, line: Floats, growth: Floats, theta: Floats) -> None:
-    assign(theta[: len(line)], line)
-    assign(theta[len(line) : -1], growth)
-    theta[0], theta[len(line)], theta[-1] = intercepts[0], intercepts[1], intercepts[2]
-
-
-@kernel
-def fit_with_covariates(
-    x: Floats,
-    design: Floats,
-    locations: int,
-    location_subsets: Subsets,
-    scale_subsets: Subsets,
-    recipe: int,
-    table: Floats,
-    results: Floats,
+@entry("void(f8[:, ::1], f8[:, ::1], i8, i8, f8[:, ::1], f8[:, :, ::1])")
+def match_with_covariates(
+    samples: Floats, design: Floats, locations: int, recipe: int, table: Floats, results: Floats
 ) -> None:
-    """Fit a sample whose location, scale or both follow covariates, such as time."""
+    """The LME and the GLMEs where the location, the scale or both follow covariates."""
     location, scale = design[:locations], design[locations:-1]
-    line, growth, shared_flags = fixed_slopes(
-        x, location, scale, location_subsets, scale_subsets, recipe
-    )
-    problem = _pose_intercepts(x, location, scale, line, growth)
-    lme, is_solved = _solve_lme(problem)
-    if not is_solved:
-        shared_flags |= status.NO_SOLUTION
-    transformed = problem.y.copy()
-    theta, has_covariance, covariance_flags = np.empty(len(design)), False, status.OK
-
-    for m in range(len(table)):
-        row = table[m]
-        if row[methods.BY_LIKELIHOOD]:
-            # Start from the fit without covariates, and from the LME.
-            starts = np.zeros((2, len(design)))
-            l1, l2, l3 = lmoments.sample_lmoments(ascending(x))
-            mu, sigma, xi = lmoments.lme(l1, l2, l3)
-            starts[0, 0], starts[0, locations], starts[0, -1] = mu, math.log(sigma), xi
-            _join(lme, line, growth, starts[1])
-            whole = pose(x, design, locations, np.empty((0, 0)))
-            xi_lme = lme[2] if is_solved else xi
-            _maximise_likelihood(whole, starts[: 1 + is_solved], row, xi_lme, results[m])
+    subsets = subset_fits(location), subset_fits(scale)
+    for k in range(len(samples)):
+        if not math.isfinite(samples[k, 0]):
             continue
-        if shared_flags & status.NO_ESTIMATE:
-            _store(results[m], theta, math.nan, shared_flags)
-            continue
+        line, growth, slope_flags = fixed_slopes(samples[k], location, scale, subsets, recipe)
+        problem = _pose_intercepts(samples[k], location, scale, line, growth)
+        theta = np.concatenate((line, growth, np.zeros(1)))
 
-        if methods.needs_covariance(row) and not has_covariance:
-            factor, covariance_flags = lmoments.covariance_factor(ascending(transformed))
-            assign(problem.factor.reshape(9), factor.reshape(9))
-            has_covariance = True
-        term, is_lme, flags = _plan_glme(row, lme[2], covariance_flags)
-        intercepts, objective = lme.copy(), 0.0
-        if not is_lme:
-            held = row[methods.HELD_SHAPE]
-            objective, is_settled = search.minimise_distance(problem, term, intercepts, held)
-            flags |= search.verdict(term, intercepts[2], is_settled)
-        _join(intercepts, line, growth, theta)
-        _store(results[m], theta, objective, shared_flags | flags)
+        # The LME gives the transformed data the L-moments of the Gumbel distribution.
+        guesses, xi_lme = _guess_lme(problem), math.nan
+        for start in range(len(guesses)):
+            lme = guesses[start]
+            move_to_shape(problem, lme, lme[2])
+            if minimise(problem, penalties.no_term(), lme, -WIDEST_SHAPE, WIDEST_SHAPE)[0] < 1e-10:
+                xi_lme = lme[2]
+                break
+        factor, covariance_flags = lmoments.covariance_factor(ascending(problem.y))
+        for a in range(3):
+            assign(problem.factor[a], factor[a])
+
+        for m in range(len(table)):
+            term, is_lme, flags = _plan(table[m], xi_lme, covariance_flags)
+            best, objective, search_flags = lme, 0.0, status.OK
+            if not is_lme:
+                best, objective, search_flags = search.optimise(
+                    problem, term, guesses[start : start + 1], table[m, methods.HELD_SHAPE]
+                )
+            theta[0], theta[locations], theta[-1] = best[0], best[1], best[2]
+            _store(results[k, m], theta, objective, slope_flags | flags | search_flags)
+
+
+@entry("void(f8[:, ::1], f8[:, ::1], i8, f8[:, :, ::1], f8[:, ::1], f8[:, :, ::1])")
+def maximise_likelihood(
+    samples: Floats, design: Floats, locations: int, starts: Floats, table: Floats, results: Floats
+) -> None:
+    """The MLE and the penalised MLEs, from each sample's `starts`, of which the LME is first."""
+    for k in range(len(samples)):
+        problem = pose(samples[k], design, locations, np.empty((0, 0)))
+        for m in range(len(table)):
+            if not table[m, methods.BY_LIKELIHOOD] or not math.isfinite(
+                samples[k, 0] + starts[k, 0, 0]
+            ):
+                continue
+            term, flags = methods.term_of(table[m], starts[k, 0, -1]), status.OK
+            if term.lower >= term.upper:
+                term, flags = penalties.no_term(), status.EMPTY_SUPPORT
+            best, objective, search_flags = search.optimise(
+                problem, term, starts[k], table[m, methods.HELD_SHAPE]
+            )
+            _store(results[k, m], best, objective, flags | search_flags)

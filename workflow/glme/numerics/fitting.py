@@ -181,7 +181,7 @@ def fit_many(
     """
     import pandas as pd  # here, so that a single fit does not wait for it
 
-    names = list(method) if np.ndim(method) else [method]
+    names = [str(name) for name in np.atleast_1d(method)]
     if not names:
         raise InputError(f"No method given. Valid methods: {', '.join(methods.METHODS)}.")
     table = np.vstack([methods.resolve(name, penalty, weight).encoded for name in names])

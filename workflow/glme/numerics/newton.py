@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from glme.numerics import gev, penalties
+from glme.numerics import gev
 from glme.numerics.compiler import Floats, kernel
 from glme.numerics.linalg import assign, factorise, solve
 from glme.numerics.objectives import Problem, evaluate, standardise
@@ -32,17 +32,6 @@ def move_to_shape(problem: Problem, theta: Floats, xi: float) -> None:
             y = gev.to_gumbel(edge, theta[-1])
         theta[problem.locations] += math.log(max(1.0, edge / gev.from_gumbel(y, xi)))
     theta[-1] = xi
-
-
-@kernel
-def _penalised(
-    problem: Problem, term: Term, theta: Floats, gradient: Floats, hessian: Floats
-) -> float:
-    value = evaluate(problem, theta, gradient, hessian)
-    cost, slope, curvature = penalties.cost(term, theta[-1])
-    gradient[-1] += slope
-    hessian[-1, -1] += curvature
-    return value + cost
 
 
 @kernel
@@ -84,7 +73,7 @@ def minimise(
     gradient, step, trial = np.empty(count), np.empty(count), np.empty(count)
     hessian, scratch = np.empty((count, count)), np.empty((count, count))
     trial_gradient, trial_hessian = np.empty(count), np.empty((count, count))
-    value = _penalised(problem, term, theta, gradient, hessian)
+    value = evaluate(problem, term, theta, gradient, hessian)
     if not math.isfinite(value):
         return math.inf, False
 
@@ -109,7 +98,7 @@ def minimise(
             for a in range(count):
                 trial[a] = theta[a] + length * step[a]
             trial[-1] = min(max(trial[-1], lower), upper)
-            trial_value = _penalised(problem, term, trial, trial_gradient, trial_hessian)
+            trial_value = evaluate(problem, term, trial, trial_gradient, trial_hessian)
             is_better = trial_value < value - 1e-4 * length * decrement + is_last * noise
             if is_better or length * decrement < noise:
                 break

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glme.numerics import gev
+from glme.numerics import gev, penalties
 from glme.numerics.compiler import Floats, Integers, kernel, vectorised_kernel
 from glme.numerics.linalg import predict, solve, sort_order
-from glme.numerics.lmoments import rank_weights
+from glme.numerics.lmoments import Triple, rank_weights
+from glme.numerics.penalties import Term
 
 GUMBEL_LMOMENTS = (float(np.euler_gamma), math.log(2), math.log(9 / 8))
 LOCATION, LOG_SCALE, SHAPE = range(3)
@@ -95,83 +96,93 @@ def _role(parameter: int, locations: int, count: int) -> int:
 
 
 @vectorised_kernel
-def _chain_rule(problem: Problem, gradient: Floats, hessian: Floats) -> None:
-    """The derivatives by `theta` of a sum of f(y[i]), given f' and f'' in `weights`."""
+def _add_chain_rule(problem: Problem, gradient: Floats, hessian: Floats) -> None:
+    """Add the derivatives by `theta` of a sum of f(y[i]), given f' and f'' in `weights`."""
     design, first, second, weights = problem.design, problem.first, problem.second, problem.weights
     for a in range(len(design)):
         r = _role(a, problem.locations, len(design))
         total = 0.0
         for i in range(design.shape[1]):
             total += design[a, i] * weights[0, i] * first[r, i]
-        gradient[a] = total
+        gradient[a] += total
         for b in range(a + 1):
             s = _role(b, problem.locations, len(design))
             total = 0.0
             for i in range(design.shape[1]):
                 bend = weights[0, i] * second[r, s, i] + weights[1, i] * first[r, i] * first[s, i]
                 total += design[a, i] * design[b, i] * bend
-            hessian[a, b] = total
+            hessian[a, b] += total
 
 
 @vectorised_kernel
 def _likelihood(problem: Problem, xi: float, gradient: Floats, hessian: Floats) -> float:
-    """The sum of `log sigma + (1 - xi) y + exp(-y)`."""
+    """The sum of `log sigma + (1 - xi) y + exp(-y)`, set up for the chain rule."""
     y, design, first, weights = problem.y, problem.design, problem.first, problem.weights
     value = 0.0
     for i in range(len(y)):
         tail = math.exp(-y[i])
         value += problem.log_sigma[i] + (1 - xi) * y[i] + tail
         weights[0, i], weights[1, i] = 1 - xi - tail, tail
-    _chain_rule(problem, gradient, hessian)
-    # What `log sigma` and the factor `1 - xi` add.
+    # The chain rule misses `log sigma` and the factor `1 - xi`.
     for a in range(len(design)):
         role = _role(a, problem.locations, len(design))
         direct = cross = 0.0
         for i in range(len(y)):
             direct += -y[i] if role == SHAPE else design[a, i]
             cross += design[a, i] * first[role, i]
-        if role != LOCATION:
-            gradient[a] += direct
-        hessian[-1, a] -= 2 * cross if role == SHAPE else cross
+        gradient[a] = 0.0 if role == LOCATION else direct
+        for row in range(a, len(design)):
+            hessian[row, a] = 0.0
+        hessian[-1, a] = -2 * cross if role == SHAPE else -cross
     return value
 
 
 @kernel
 def _distance(problem: Problem, gradient: Floats, hessian: Floats) -> float:
-    """`miss' V^-1 miss / 2`, with `miss = l(y) - lambda`, for a problem of three parameters."""
+    """`miss' V^-1 miss / 2` with `miss = l(y) - lambda`, set up for the chain rule."""
     y, order, n = problem.y, problem.order, len(problem.y)
     sort_order(y, order)
-    miss, jacobian = np.zeros(3), np.zeros((3, 3))
+    # Rows 0 to 2 are the derivatives of `miss` by the three parameters, and row 3 is `miss`.
+    table = np.zeros((4, 3))
     for rank in range(n):
         i, weights = order[rank], rank_weights(rank, n)
         for moment in range(3):
-            miss[moment] += weights[moment] * y[i]
+            table[3, moment] += weights[moment] * y[i]
             for a in range(3):
-                jacobian[a, moment] += weights[moment] * problem.design[a, i] * problem.first[a, i]
+                table[a, moment] += weights[moment] * problem.design[a, i] * problem.first[a, i]
     for moment in range(3):
-        miss[moment] -= GUMBEL_LMOMENTS[moment]
-    pull = miss.copy()
-    solve(problem.factor, pull)
+        table[3, moment] -= GUMBEL_LMOMENTS[moment]
+    pulls = table.copy()
+    for a in range(4):
+        solve(problem.factor, pulls[a])
     for rank in range(n):
-        w1, w2, w3 = rank_weights(rank, n)
-        problem.weights[0, order[rank]] = pull[0] * w1 + pull[1] * w2 + pull[2] * w3
+        problem.weights[0, order[rank]] = _dot(pulls[3], rank_weights(rank, n))
         problem.weights[1, rank] = 0.0
-    _chain_rule(problem, gradient, hessian)
-    value = (miss[0] * pull[0] + miss[1] * pull[1] + miss[2] * pull[2]) / 2
     for a in range(3):
-        column = jacobian[a].copy()
-        solve(problem.factor, column)
+        gradient[a] = 0.0
         for b in range(a + 1):
-            for moment in range(3):
-                hessian[a, b] += jacobian[b, moment] * column[moment]
-    return value
+            hessian[a, b] = _dot(pulls[a], table[b])
+    return _dot(pulls[3], table[3]) / 2
 
 
 @kernel
-def evaluate(problem: Problem, theta: Floats, gradient: Floats, hessian: Floats) -> float:
-    """The objective, infinite outside the support. Fills the Hessian's lower triangle only."""
+def _dot(left: Floats, right: Floats | Triple) -> float:
+    return left[0] * right[0] + left[1] * right[1] + left[2] * right[2]
+
+
+@kernel
+def evaluate(
+    problem: Problem, term: Term, theta: Floats, gradient: Floats, hessian: Floats
+) -> float:
+    """The penalised objective, infinite outside the support. Fills the Hessian's lower half."""
     if not _transform(problem, theta):
         return math.inf
     if len(problem.factor):
-        return _distance(problem, gradient, hessian)
-    return _likelihood(problem, theta[-1], gradient, hessian)
+        value = _distance(problem, gradient, hessian)
+    else:
+        value = _likelihood(problem, theta[-1], gradient, hessian)
+    _add_chain_rule(problem, gradient, hessian)
+    cost, slope, curvature = penalties.cost(term, theta[-1])
+    gradient[-1] += slope
+    hessian[-1, -1] += curvature
+    return value + cost

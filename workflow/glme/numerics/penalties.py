@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from glme.errors import InputError
+from glme.numerics import status
 from glme.numerics.compiler import Floats, kernel
 
 FLAT, NORMAL, BETA, ADAPTIVE_BETA, COLES_DIXON = range(5)
@@ -84,6 +85,13 @@ def search_limits(term: Term) -> tuple[float, float]:
     """The closed range that is searched: a hair inside the open support."""
     margin = max(1e-8 * (term.upper - term.lower), 1e-15)
     return term.lower + margin, term.upper - margin
+
+
+@kernel
+def edge_flag(term: Term, xi: float) -> int:
+    """The status of a search that ended at this shape."""
+    is_on_edge = min(xi - term.lower, term.upper - xi) < 1e-6 * (term.upper - term.lower)
+    return status.NO_INTERIOR_MAXIMUM if is_on_edge else status.OK
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import math
 
 from glme.numerics import penalties, status
 from glme.numerics.compiler import Floats, kernel
-from glme.numerics.linalg import assign
 from glme.numerics.newton import minimise, move_to_shape
 from glme.numerics.objectives import Problem
 from glme.numerics.penalties import Term
@@ -19,10 +18,14 @@ RIDGE = 3.0
 # Towards a shape of 1 the largest value meets the end of the support, and the likelihood turns
 # too stiff for free steps. The walk goes there instead, a digit at a time.
 STIFF = 0.99
+# With this many values a parameter, and a moderate shape, the profile has one valley.
+AMPLE = 12
+# A scale this far below the data's spread has collapsed onto tied values.
+COLLAPSED_LOG_SCALE = -23.0
 
 
 @kernel
-def descend(
+def _descend(
     problem: Problem, term: Term, theta: Floats, xi: float, is_held: bool
 ) -> tuple[float, bool]:
     """The local minimum that is reached from `theta`, starting (or staying) at the shape `xi`."""
@@ -48,60 +51,49 @@ def descend(
 
 
 @kernel
-def explore(
-    problem: Problem, term: Term, best: Floats, best_value: float, is_settled: bool
-) -> tuple[float, bool]:
-    """Walk both ways from the local minimum `best`, and overwrite it with any better one."""
+def optimise(
+    problem: Problem, term: Term, starts: Floats, held: float
+) -> tuple[Floats, float, int]:
+    """The best parameters, their objective and their flags. The shape is `held`, unless NaN."""
     lower, upper = penalties.search_limits(term)
-    origin, origin_value = best.copy(), best_value
+    is_held = not math.isnan(held)
+    best, best_value, is_settled = starts[0].copy(), math.inf, False
+    # A normal penalty's well can be too narrow, or too far off, for the walk to find.
+    visits_well = term.family == penalties.NORMAL and not is_held
+    for k in range(len(starts) + visits_well):
+        if k < len(starts):
+            theta = starts[k].copy()
+            # Start well inside the limits, where a beta penalty is not yet steep.
+            margin = (upper - lower) / 10
+            xi = held if is_held else min(max(theta[-1], lower + margin), upper - margin)
+        else:
+            theta, xi = best.copy(), term.a
+            _descend(problem, term, theta, xi, True)
+        value, settled = _descend(problem, term, theta, xi, is_held)
+        if value < best_value - 1e-10:
+            best, best_value, is_settled = theta, value, settled
+
+    is_plain = is_settled and abs(best[-1]) < 0.5 and len(problem.x) >= AMPLE * len(best)
+    origin, origin_value = best, best_value
     for limit in (lower, upper):
         theta, last_value = origin.copy(), origin_value
-        while theta[-1] != limit:
+        while not (is_held or is_plain or theta[-1] == limit):
             if limit == lower:
                 xi = max(theta[-1] - STRIDE, lower)
             else:
                 xi = min(theta[-1] + STRIDE, 1 - (1 - theta[-1]) / 10, upper)
-            value, _ = descend(problem, term, theta, xi, True)
-            if value < last_value or value < best_value:
+            value, _ = _descend(problem, term, theta, xi, True)
+            if value < last_value:
                 rival = theta.copy()
-                rival_value, rival_settled = descend(problem, term, rival, xi, False)
+                rival_value, settled = _descend(problem, term, rival, xi, False)
                 if rival_value < best_value - 1e-10:
-                    assign(best, rival)
-                    best_value, is_settled = rival_value, rival_settled
+                    best, best_value, is_settled = rival, rival_value, settled
             # So near to 1 the profile can only fall by a little more.
             if not value < best_value + RIDGE * min(1.0, 30 * (1 - xi)):
                 break
             last_value = value
-    return best_value, is_settled
 
-
-@kernel
-def verdict(term: Term, xi: float, is_settled: bool) -> int:
-    """The flags of a search that ended at this shape."""
-    lower, upper = penalties.search_limits(term)
-    flags = status.OK if is_settled else status.NOT_CONVERGED
-    if min(xi - lower, upper - xi) < 1e-6 * (upper - lower):
-        flags |= status.NO_INTERIOR_MAXIMUM
-    return flags
-
-
-@kernel
-def minimise_distance(
-    problem: Problem, term: Term, theta: Floats, held: float
-) -> tuple[float, bool]:
-    """Move `theta` from the LME to the GLME, with its shape at `held` unless that is NaN."""
-    is_held = not math.isnan(held)
-    rival = theta.copy()
-    margin = (term.upper - term.lower) / 10
-    xi = held if is_held else min(max(theta[-1], term.lower + margin), term.upper - margin)
-    value, is_settled = descend(problem, term, theta, xi, is_held)
-    if is_held:
-        return value, is_settled
-    if term.family == penalties.NORMAL:
-        # Its well can be too narrow, or too far off, for the walk to find.
-        for hold in (True, False):
-            rival_value, rival_settled = descend(problem, term, rival, term.a, hold)
-        if rival_value < value - 1e-10:
-            assign(theta, rival)
-            value, is_settled = rival_value, rival_settled
-    return explore(problem, term, theta, value, is_settled)
+    flags = penalties.edge_flag(term, best[-1])
+    if best[problem.locations] < COLLAPSED_LOG_SCALE:
+        flags |= status.NO_INTERIOR_MAXIMUM | status.NOT_CONVERGED
+    return best, best_value, flags if is_settled else flags | status.NOT_CONVERGED

@@ -59,14 +59,13 @@ def fixed_slopes(
     x: Floats,
     location: Floats,
     scale: Floats,
-    location_subsets: Subsets,
-    scale_subsets: Subsets,
+    subsets: tuple[Subsets, Subsets],
     recipe: int,
 ) -> tuple[Floats, Floats, int]:
     """Coefficients on the designs `location` and `scale`, and flags. Ignore the intercepts."""
     n = len(x)
     centre, residuals, work = np.empty(n), np.empty(n), np.empty(n)
-    line, spread = mm_regression(location, x, location_subsets)
+    line, spread = mm_regression(location, x, subsets[0])
     flags = status.EXACT_FIT if spread <= ZERO_SCALE else status.OK
     if len(scale) == 1:
         return line, np.zeros(1), flags
@@ -85,7 +84,7 @@ def fixed_slopes(
     for i in range(n):
         # A zero's logarithm is floored: the regression gives so low a value no weight anyway.
         work[i] = math.log(max(abs(residuals[i] - mean), ZERO_SCALE))
-    growth, spread = mm_regression(scale, work, scale_subsets)
+    growth, spread = mm_regression(scale, work, subsets[1])
     if spread <= ZERO_SCALE:
         flags |= status.EXACT_FIT
 
