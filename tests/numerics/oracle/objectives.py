@@ -64,28 +64,43 @@ def trend_distance(t, x, mu1, sigma1, covariance):
 
 
 def least_squares_points(x, covariance, shapes):
-    """At each shape, the location and scale of least distance; NaN where no scale is positive."""
+    """At each shape, the location and scale of least distance. The scale may be all but 0."""
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
     design = np.zeros((len(shapes), 3, 2))
     design[:, 0, 0] = 1.0
     design[:, :, 1] = gev_lmoments(0.0, 1.0, shapes)
     design = whiten @ design
     target = design.mT @ whiten @ sample_lmoments(x)
-    mu, sigma = np.linalg.solve(design.mT @ design, target[..., None])[..., 0].T
+    gram = design.mT @ design
+    sigma = np.maximum(np.linalg.solve(gram, target[..., None])[:, 1, 0], 1e-15)
+    mu = (target[:, 0] - gram[:, 0, 1] * sigma) / gram[:, 0, 0]
     return np.column_stack([mu, np.log(sigma), shapes])
 
 
-def candidate_points(x, shapes):
-    """For each shape, several (mu, log sigma, xi): the GEVs through two of the data's quantiles.
+def likeliest_points(x, shapes):
+    """At each shape, nearly the likeliest (mu, log sigma, xi), by ever finer grids.
 
-    The support's end is kept outside the data by taking the extreme value on its side as one.
+    A grid runs over the scale at the extreme value on the bounded side. The best shift on the
+    Gumbel scale then has a closed form.
     """
-    n = len(x)
-    ordered, xi = np.sort(x), shapes[:, None]
-    inner = np.array([0.5, 0.5, 0.5, 0.75, 0.75, 0.75, 1 - 0.5 / n, 1 - 0.5 / n])
-    outer = np.array([0.05, 0.5, 1.5, 0.05, 0.5, 1.5, 0.5, 0.05]) / n
-    inner, outer = np.where(xi > 0, 1 - inner, inner), np.where(xi > 0, 1 - outer, outer)
-    x_inner, x_outer = ordered[(inner * n).astype(int)], np.where(xi > 0, ordered[-1], ordered[0])
-    z_inner, z_outer = -special.boxcox(-np.log(inner), xi), -special.boxcox(-np.log(outer), xi)
-    sigma = (x_inner - x_outer) / (z_inner - z_outer)
-    return np.stack(np.broadcast_arrays(x_outer - sigma * z_outer, np.log(sigma), xi), axis=-1)
+    xi = shapes[:, None]
+    edge, centre = np.where(xi > 0, x.max(), x.min()), np.full_like(xi, -7.0)
+    for reach in (12.0, 3.0, 0.75, 0.2):
+        log_scale = centre + np.linspace(-reach, reach, 9)
+        z = to_gumbel(x, edge[..., None], log_scale[..., None], xi[..., None])
+        shift = -np.log(np.exp(-z).mean(axis=-1))
+        values = log_scale + (1 - xi) * z.mean(axis=-1) - shift
+        best = np.nan_to_num(values, nan=np.inf).argmin(axis=1, keepdims=True)
+        centre, shift = np.take_along_axis(log_scale, best, 1), np.take_along_axis(shift, best, 1)
+    mu = edge - np.exp(centre) * special.boxcox(np.exp(-shift), xi)
+    return np.hstack([mu, centre - xi * shift, xi])
+
+
+def candidate_intercepts(t, x, mu1, sigma1, shapes):
+    """For each shape, a coarse grid of (mu0, sigma0, xi) at the given slopes."""
+    detrended = x - mu1 * t
+    spread = sample_lmoments((detrended - np.median(detrended)) * np.exp(-sigma1 * t))[1]
+    locations = np.quantile(detrended, [0.2, 0.37, 0.55])
+    scales = np.log(spread) + np.array([-1.5, -0.5, 0.2, 0.8, 1.5, 3.0])
+    xi, mu0, sigma0 = np.meshgrid(shapes, locations, scales, indexing="ij")
+    return np.stack([mu0, sigma0, xi], axis=-1).reshape(len(shapes), -1, 3)

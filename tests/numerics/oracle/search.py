@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import optimize
 
+from oracle import lmoments, objectives, penalties
+
 MARGIN = 1e-6  # how near the search comes to an end of the range of shapes
 STEP = 1e-7
 WALL = 1e10  # what SciPy sees in place of an infinite objective
@@ -24,7 +26,9 @@ def descend(objective, start, penalty):
     """The lowest (value, point) that SLSQP meets on its way down from one start."""
     size = len(start)
     offsets = STEP * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-    best = (np.inf, start)
+    best = (objective(start[None])[0], start)
+    if 0.999 < start[-1] < 1:  # the support ends at the largest value, too near for differences
+        return best
 
     def value_and_gradient(point):
         nonlocal best
@@ -36,7 +40,7 @@ def descend(objective, start, penalty):
         return values[0], (values[1 : size + 1] - values[size + 1 :]) / (2 * STEP)
 
     bounds = [(None, None)] * (size - 1) + [(penalty.lower + MARGIN, penalty.upper - MARGIN)]
-    options = {"ftol": 1e-10, "maxiter": 100}
+    options = {"ftol": 1e-9, "maxiter": 50}
     optimize.minimize(
         value_and_gradient, start, jac=True, method="SLSQP", bounds=bounds, options=options
     )
@@ -46,14 +50,31 @@ def descend(objective, start, penalty):
 def multi_start(objective, penalty, candidates, starts=3):
     """The least value of a penalised objective, and its point.
 
-    `candidates` is a grid of points, a row for each shape. The rows are split into `starts`
-    bands, and a descent begins from the best point of each band.
+    `candidates` has a row of points for each shape. The best of each row trace a profile, and a
+    descent begins from each of its lowest dips.
     """
     total = penalised(objective, penalty)
-    ends = []
-    for band in np.array_split(candidates, starts):
-        points = band.reshape(-1, band.shape[-1])
-        values = total(points)
-        if np.isfinite(values.min()):
-            ends.append(descend(total, points[values.argmin()], penalty))
-    return min(ends, key=lambda end: end[0], default=(np.inf, np.full(candidates.shape[-1], np.nan)))
+    values = total(candidates.reshape(-1, candidates.shape[-1])).reshape(candidates.shape[:2])
+    profile = np.pad(values.min(axis=1), 1, constant_values=np.inf)
+    dips = np.flatnonzero((profile[1:-1] < profile[:-2]) & (profile[1:-1] <= profile[2:]))
+    lowest = sorted(dips, key=lambda row: values[row].min())[:starts]
+    ends = [descend(total, candidates[row, values[row].argmin()], penalty) for row in lowest]
+    nothing = (np.inf, np.full(candidates.shape[-1], np.nan))
+    return min(ends, key=lambda end: end[0], default=nothing)
+
+
+def stationary_fit(x, method):
+    """One estimator's (mu, sigma, xi) from the data alone, as the speed benchmark times it."""
+    centre, unit = np.mean(x), np.std(x)
+    x = (x - centre) / unit
+    penalty = penalties.penalty_of(method, lmoments.lme(x)[2])
+    shapes = shape_grid(penalty, 24)
+    with np.errstate(all="ignore"):
+        if method.startswith("glme"):
+            covariance = lmoments.covariance(x)[0]
+            objective = objectives.distance(x, covariance)
+            points = objectives.least_squares_points(x, covariance, shapes)
+        else:
+            objective, points = objectives.likelihood(x), objectives.likeliest_points(x, shapes)
+        mu, log_sigma, xi = multi_start(objective, penalty, points[:, None])[1]
+    return centre + unit * mu, unit * np.exp(log_sigma), xi
