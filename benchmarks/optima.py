@@ -47,7 +47,12 @@ def main(stationary: int = 20_000, trend: int = 2_000, first_seed: int = 0) -> N
     print_table(
         ["Model", "Estimator", "Check", "Fits", "Misses", "Largest excess"],
         [
-            [*key, f"{checks[key]:,}", f"{misses[key]:,}", f"{worst[key]:.0e}" if worst[key] else ""]
+            [
+                *key,
+                f"{checks[key]:,}",
+                f"{misses[key]:,}",
+                f"{worst[key]:.0e}" if worst[key] else "",
+            ]
             for key in sorted(checks)
         ],
     )

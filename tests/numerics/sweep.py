@@ -163,7 +163,9 @@ class StationaryCase(Case):
             best = values.argmin()
             total = search.penalised(distance, penalty)
             if np.isfinite(values[best]):
-                yield self.compare(method, "scan", total, estimates[method], values[best], scan[best])
+                yield self.compare(
+                    method, "scan", total, estimates[method], values[best], scan[best]
+                )
         method = turn(penalties.GLME, seed)
         if method in active and np.isfinite(estimates[method]).all():
             yield self.search(method, distance, active[method], scan[::20])
