@@ -28,6 +28,8 @@ methods = ["mle", "lme", "glme.b.c1"]
 intervals = ["glme.b.c1"]
 level_methods = ["mle", "lme", "glme.b.c1"]
 shape_methods = ["lme", "glme.b.c1"]
+# The intervals of the return levels are simulated from this seed.
+seed = 0
 
 # %% [markdown]
 # ## The data and the model
@@ -39,7 +41,7 @@ shape_methods = ["lme", "glme.b.c1"]
 # %%
 about = DATASETS[dataset]
 data = read_csv(series)
-analysis = analyse(data.value, data.year, methods=methods)
+analysis = analyse(data.value, data.year, methods=methods, seed=seed)
 Markdown(
     f"**{about.title}** ({about.unit}): {len(data)} values, "
     f"{data.year.min()} to {data.year.max()}. {analysis.reason}"

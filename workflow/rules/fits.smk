@@ -58,6 +58,7 @@ for dataset, application in APPLICATIONS.items():
             f"logs/fit_{dataset}.log",
         params:
             dataset=dataset,
+            seed=0,
             folder=lambda wildcards, output: str(Path(output.tidy[0]).parent),
             methods=as_json(application["methods"]),
             level_methods=as_json(application["level_methods"]),
@@ -66,7 +67,7 @@ for dataset, application in APPLICATIONS.items():
             "python -m glme.pipeline.notebooks {input.notebook:q} {output.notebook:q} {output.page:q}"
             " dataset={params.dataset:q} series={input.series:q} folder={params.folder:q}"
             " methods:={params.methods:q} level_methods:={params.level_methods:q}"
-            " shape_methods:={params.shape_methods:q} &> {log:q}"
+            " shape_methods:={params.shape_methods:q} seed:={params.seed} &> {log:q}"
 
 
 rule summarise_simulation:

@@ -39,6 +39,7 @@ class Analysis:
     model: str
     reason: str
     fits: dict[str, glme.Fit]
+    seed: int
     _bounds: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict, repr=False)
 
     def table(
@@ -146,7 +147,7 @@ class Analysis:
         if any((method, period) not in self._bounds for period in periods):
             # One simulation serves all periods, so the plot's come free with the table's.
             wanted = sorted({*periods, *PERIODS})
-            lowers, uppers = self._fit(method).interval(np.array(wanted, dtype=float))
+            lowers, uppers = self._fit(method).interval(wanted, seed=self.seed)
             for period, lower, upper in zip(wanted, lowers, uppers, strict=True):
                 self._bounds[method, period] = (lower, upper)
         return [self._bounds[method, period] for period in periods]
@@ -172,8 +173,12 @@ def analyse(
     location: Covariates | None = None,
     scale: Covariates | None = None,
     slopes: str = "published",
+    seed: int = 0,
 ) -> Analysis:
-    """Test a series for a trend, and fit each method to the model that was asked for or picked."""
+    """Test a series for a trend, and fit each method to the model that was asked for or picked.
+
+    `seed` is for the intervals of return levels, which are simulated.
+    """
     if not methods:
         raise InputError("Name at least one method.")
     trend_test = glme.mann_kendall(values, years)
@@ -190,7 +195,8 @@ def analyse(
         )
         for method in methods
     }
-    return Analysis(np.asarray(values, float), years, covariates, trend_test, model, reason, fits)
+    maxima = np.asarray(values, dtype=float)
+    return Analysis(maxima, years, covariates, trend_test, model, reason, fits, seed)
 
 
 def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:

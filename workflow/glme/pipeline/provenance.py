@@ -1,0 +1,74 @@
+"""A page for each result that leads back to its data and code, all inside the results folder."""
+
+import hashlib
+import json
+import platform
+import re
+import shutil
+import subprocess
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from glme.pipeline.history import Job, jobs_behind, project_name
+from glme.pipeline.paths import PROJECT
+from glme.presentation.catalogue import Exhibit
+from glme.presentation.files import write_text
+from glme.presentation.html import render
+from glme.presentation.source_page import source_page
+
+
+def write_provenance(
+    exhibits: Mapping[str, Exhibit], rule_files: Mapping[str, str], folder: Path
+) -> None:
+    """`exhibits` is keyed by the result's path, and `rule_files` says where each rule is defined."""
+    software = {"commit": _commit(), "versions": _versions()}
+    rule_names = {rule: project_name(Path(file)) for rule, file in rule_files.items()}
+    sources = {rule_names[rule]: Path(file) for rule, file in rule_files.items()}
+    summary: dict[str, Any] = {}
+    for result, exhibit in exhibits.items():
+        jobs = jobs_behind(result)
+        sources |= {file.name: file.path for job in jobs for file in job.inputs if not file.is_result}
+        facts = {"result": result, "jobs": jobs, "code_digest": _code_digest(jobs)}
+        page = render("provenance.html", exhibit=exhibit, rule_files=rule_names, **facts, **software)
+        write_text(page, folder / f"{Path(result).stem}.html")
+        summary[result] = facts | {"jobs": [_as_dict(job) for job in jobs]}
+
+    for name, path in sources.items():
+        write_text(source_page(name, path.read_text("utf-8")), folder / "code" / f"{name}.html")
+    everything = software | {"results": list(summary.values())}
+    write_text(json.dumps(everything, indent=1) + "\n", folder / "provenance.json")
+
+
+def _as_dict(job: Job) -> dict[str, Any]:
+    checksums = {file.name: file.sha256 for file in job.inputs}
+    return {"rule": job.rule, "command": job.command, "seed": job.seed, "sha256": checksums}
+
+
+def _code_digest(jobs: list[Job]) -> str:
+    """One checksum for all the code behind a result, which changes when any of it does."""
+    code = {file for job in jobs for file in job.inputs if file.is_module or file.is_program}
+    listing = sorted(f"{file.sha256}  {file.name}\n" for file in code)
+    return hashlib.sha256("".join(listing).encode()).hexdigest()
+
+
+def _commit() -> str | None:
+    # Without this check, an installed copy would report the commit of a folder around it.
+    if not (PROJECT / ".git").exists() or not shutil.which("git"):
+        return None
+    command = ["git", "describe", "--always", "--abbrev=12", "--dirty= with uncommitted changes"]
+    described = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=False)
+    return described.stdout.strip() or None
+
+
+def _versions() -> dict[str, str]:
+    needed = [line for line in metadata.requires("glme") or [] if "extra ==" not in line]
+    names = ["glme", *(re.split(r"[^\w.-]", line)[0] for line in needed)]
+    versions = {"Python": platform.python_version()}
+    for name in names:
+        try:
+            versions[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            versions[name] = "not installed"
+    return versions
