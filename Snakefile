@@ -9,6 +9,10 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/kernels.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/simulation.smk"
+include: "workflow/rules/trends.smk"
+include: "workflow/rules/fits.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/figures.smk"
 # A stage adds to TARGETS and NOTICES, so this one comes last.
 include: "workflow/rules/closing.smk"
 

@@ -25,7 +25,7 @@ series = "results/data/us_flood.csv"
 folder = "results/fits/us_flood"
 # The methods to fit, those to give intervals for, and those to show in each kind of figure.
 methods = ["mle", "lme", "glme.b.c1"]
-intervals = ["glme.b.c1"]
+intervals = []
 level_methods = ["mle", "lme", "glme.b.c1"]
 shape_methods = ["lme", "glme.b.c1"]
 # The intervals of the return levels are simulated from this seed.

@@ -79,6 +79,12 @@ def test_rounding_keeps_levels_apart_in_any_unit_and_datum(factor, datum):
     np.testing.assert_allclose((shown - datum) / factor, [2708.67, 1626.51], rtol=5e-3)
 
 
+def test_a_fit_that_rules_out_an_observation_is_marked():
+    table = fits_table(fits().assign(nll=[400, np.inf, np.nan]))
+    assert table.cells.Method[:2].tolist() == ["MLE", "LME (a)"]
+    assert table.notes[2].startswith("(a) An observed value lies beyond")
+
+
 def test_an_interval_follows_its_method():
     frame = fits().assign(r100_lower=[np.nan, 900, np.nan], r100_upper=[np.nan, np.inf, np.nan])
     assert fits_table(frame).cells.to_numpy().tolist()[2:4] == [

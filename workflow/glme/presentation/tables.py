@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ _GREEK = {"mu": "μ", "sigma": "\N{GREEK SMALL LETTER SIGMA}", "xi": "ξ", "tau"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PARAMETER = re.compile(r"(mu|sigma)\d*|xi")
 _LEVEL = re.compile(r"r[\d.e+]+")
+_RULES_OUT = "An observed value lies beyond this fit's bounds, so the fit deems it impossible."
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def fits_table(
     levels = [column for column in fits if _LEVEL.fullmatch(column)]
     columns = [column for column in fits if _PARAMETER.fullmatch(column)] + levels
     decimals = {column: _decimals(fits, column, levels) for column in columns}
-    flags = [flag for status in fits.status for flag in status.split("+") if flag != "ok"]
+    flags = [flag for fit in fits.to_dict("records") for flag in _flags(fit)]
     letters = dict(zip(dict.fromkeys(flags), ascii_lowercase, strict=False))
 
     rows: list[list[str]] = []
@@ -75,7 +77,7 @@ def fits_table(
         previous, family = family, "".join(fit["method"].split(".")[1:-1])
         if rows and family != previous:
             breaks.append(len(rows))
-        marks = [letters[flag] for flag in fit["status"].split("+") if flag in letters]
+        marks = [letters[flag] for flag in _flags(fit)]
         label = method_label(fit["method"]) + (f" ({', '.join(marks)})" if marks else "")
         rows.append([label, *(fixed(fit[column], decimals[column]) for column in columns)])
         rows += _interval_rows(fit, decimals)
@@ -88,8 +90,9 @@ def fits_table(
             + (f" in {unit}" if unit else "")
             + (", at the end of the record." if "mu0" in fits or "sigma0" in fits else ".")
         )
+    in_words = {_RULES_OUT: _RULES_OUT, **(meanings or {})}
     for flag, letter in letters.items():
-        notes.append(f"({letter}) {(meanings or {}).get(flag, f'Status: {flag}.')}")
+        notes.append(f"({letter}) {in_words.get(flag, f'Status: {flag}.')}")
     cells = pd.DataFrame(rows, columns=["Method", *map(heading, columns)])
     return Table(cells, tuple(notes), tuple(breaks))
 
@@ -102,6 +105,11 @@ def shape_interval_table(intervals: pd.DataFrame) -> Table:
     if intervals.width.isna().any():
         notes.append(f"{NO_VALUE}: the profile does not fall far enough to give that end.")
     return Table(cells, tuple(notes))
+
+
+def _flags(fit: Mapping[str, Any]) -> list[str]:
+    flags = [flag for flag in fit["status"].split("+") if flag != "ok"]
+    return [*flags, _RULES_OUT] if fit.get("nll") == np.inf else flags
 
 
 def _interval_rows(fit: Mapping[str, float], decimals: Mapping[str, int]) -> list[list[str]]:
