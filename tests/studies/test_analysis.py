@@ -139,3 +139,12 @@ def test_the_trend_summary():
     assert row == pytest.approx(
         {"n": 10, "first_year": 2001, "last_year": 2010, "tau": 1, "p": 8.303e-5}, rel=1e-3
     )
+
+
+def test_levels_can_be_asked_for_in_another_year():
+    analysis = analyse(RISING, YEARS, methods=["lme"], at=YEARS[3])
+    in_that_year = analysis.series(["lme"], 100).level[3]
+    levels = analysis.return_levels(["lme"])
+    assert analysis.table().r100[0] == pytest.approx(in_that_year)
+    assert levels.query("period == 100").level.item() == pytest.approx(in_that_year)
+    assert np.isclose(levels.query("method == 'observed'").level, RISING[3]).any()

@@ -1,4 +1,4 @@
-"""The paper's figures, as PDF and PNG, each with a CSV of the values that it plots."""
+# The paper's figures, as PDF and PNG, each with a CSV of the values that it plots.
 
 from glme.presentation.catalogue import FIGURES
 

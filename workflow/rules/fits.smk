@@ -1,4 +1,4 @@
-"""The notebooks that compute the paper's penalties and fits, and the one on its simulation."""
+# The notebooks that compute the paper's penalties and fits, and the one on its simulation.
 
 NORMAL_CHOICES = expand("glme.n.c{choice}", choice=range(1, 5))
 BETA_CHOICES = expand("glme.b.c{choice}", choice=range(1, 7))
@@ -18,9 +18,7 @@ APPLICATIONS = {
 }
 FIT_RESULTS = ["fits", "series", "quantiles", "profiles", "shape_intervals"]
 
-TARGETS += expand(
-    "results/notebooks/{name}.html", name=["penalties", "simulation", *AVAILABLE]
-)
+TARGETS += expand("results/notebooks/{name}.html", name=["penalties", "simulation", *AVAILABLE])
 
 
 rule penalties:

@@ -1,4 +1,4 @@
-"""The paper's tables, as CSV and LaTeX."""
+# The paper's tables, as CSV and LaTeX.
 
 from glme.presentation.catalogue import TABLES
 

@@ -1,4 +1,4 @@
-"""The Mann-Kendall tests of the paper's data sets."""
+# The Mann-Kendall tests of the paper's data sets.
 
 
 rule trend_tests:

@@ -15,11 +15,15 @@ def write_text(text: str, path: Path | str) -> None:
 
 
 def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
+    write_text(csv_text(frame), path)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
     """Numbers at full precision, and text that a spreadsheet will not run as a formula."""
     safe = frame.copy()
     for column in frame.select_dtypes(exclude=["number", "bool"]):
         safe[column] = frame[column].map(inert)
-    write_text(safe.rename(columns=inert).to_csv(index=False, lineterminator="\n"), path)
+    return safe.rename(columns=inert).to_csv(index=False, lineterminator="\n")
 
 
 def read_csv(path: Path | str) -> pd.DataFrame:

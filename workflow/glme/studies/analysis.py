@@ -30,7 +30,10 @@ PERIODS = (1.05, 1.1, 1.2, 1.5, 2, 3, 5, 7, 10, 15, 20, 25, 35, 50, 70, 100, 140
 
 @dataclass(frozen=True)
 class Analysis:
-    """A series and its fits. `model` is stationary, trend or covariates; `reason` says why."""
+    """A series and its fits. `model` is stationary, trend or covariates; `reason` says why.
+
+    Levels are given `at` a year or at covariate values; if that is None, in the last year.
+    """
 
     values: Floats
     years: NDArray[Any] | None
@@ -40,16 +43,14 @@ class Analysis:
     reason: str
     fits: dict[str, glme.Fit]
     seed: int
+    at: float | Covariates | None
     _bounds: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict, repr=False)
 
     def table(
         self, periods: Sequence[float] = (50, 100, 200), intervals: Sequence[str] = ()
     ) -> pd.DataFrame:
         """A row a method. Those in `intervals` also get 95% bounds on their return levels."""
-        rows = {
-            method: fit.row(periods) | {"nll": fit.negative_log_likelihood()}
-            for method, fit in self.fits.items()
-        }
+        rows = {method: self._row(fit, periods) for method, fit in self.fits.items()}
         for method in intervals:
             for period, (lower, upper) in zip(
                 periods, self._interval(method, periods), strict=True
@@ -93,13 +94,13 @@ class Analysis:
         return _stack(map(points, methods))
 
     def return_levels(self, methods: Sequence[str], intervals: Sequence[str] = ()) -> pd.DataFrame:
-        """Levels against period in the last year, then the data under the method "observed".
+        """Levels against period, then the data under the method "observed".
 
-        Where the distribution changes, the data are moved to the last year by the first method.
+        Where the distribution changes, the first method moves the data to where the levels hold.
         """
         curves = []
         for method in methods:
-            levels = self._fit(method).return_level(np.array(PERIODS))
+            levels = self._fit(method).return_level(np.array(PERIODS), self.at)
             bounds = np.full((len(PERIODS), 2), np.nan)
             if method in intervals:
                 bounds = np.array(self._interval(method, PERIODS))
@@ -110,7 +111,7 @@ class Analysis:
         observed = {
             "method": "observed",
             "period": 1 / (1 - _plotting_positions(len(self.values))),
-            "level": np.sort(self._values_in_last_year(methods[0])),
+            "level": np.sort(self._moved_values(methods[0])),
         }
         return _stack([*curves, observed])
 
@@ -138,6 +139,14 @@ class Analysis:
         ends = first_rows[["method", "estimate", "lower", "upper"]]
         return ends.rename(columns={"estimate": "xi"}).assign(width=ends.upper - ends.lower)
 
+    def _row(self, fit: glme.Fit, periods: Sequence[float]) -> dict[str, Any]:
+        levels = fit.return_level(np.array(periods, dtype=float), self.at)
+        return (
+            {"method": fit.method, **fit.params}
+            | dict(zip(map(level_column, periods), levels, strict=True))
+            | {"status": fit.status, "nll": fit.negative_log_likelihood()}
+        )
+
     def _fit(self, method: str) -> glme.Fit:
         if method not in self.fits:
             raise InputError(f"{method!r} was not fitted. Choose from {', '.join(self.fits)}.")
@@ -147,7 +156,7 @@ class Analysis:
         if any((method, period) not in self._bounds for period in periods):
             # One simulation serves all periods, so the plot's come free with the table's.
             wanted = sorted({*periods, *PERIODS})
-            lowers, uppers = self._fit(method).interval(wanted, seed=self.seed)
+            lowers, uppers = self._fit(method).interval(wanted, at=self.at, seed=self.seed)
             for period, lower, upper in zip(wanted, lowers, uppers, strict=True):
                 self._bounds[method, period] = (lower, upper)
         return [self._bounds[method, period] for period in periods]
@@ -156,12 +165,13 @@ class Analysis:
         at = {"stationary": None, "trend": self.years, "covariates": self.covariates}[self.model]
         return np.broadcast_to(self._fit(method).return_level(period, at=at), self.values.shape)
 
-    def _values_in_last_year(self, method: str) -> Floats:
+    def _moved_values(self, method: str) -> Floats:
         if self.model == "stationary":
             return self.values
         # The years differ only in location and scale, which any two return levels pin down.
         low, high = self._yearly_levels(method, 2), self._yearly_levels(method, 10)
-        return low[-1] + (self.values - low) * (high[-1] - low[-1]) / (high - low)
+        new_low, new_high = self._fit(method).return_level(np.array([2.0, 10.0]), self.at)
+        return new_low + (self.values - low) * (new_high - new_low) / (high - low)
 
 
 def analyse(
@@ -173,6 +183,7 @@ def analyse(
     location: Covariates | None = None,
     scale: Covariates | None = None,
     slopes: str = "published",
+    at: float | Covariates | None = None,
     seed: int = 0,
 ) -> Analysis:
     """Test a series for a trend, and fit each method to the model that was asked for or picked.
@@ -195,8 +206,9 @@ def analyse(
         )
         for method in methods
     }
+    at = None if model == "stationary" else at
     maxima = np.asarray(values, dtype=float)
-    return Analysis(maxima, years, covariates, trend_test, model, reason, fits, seed)
+    return Analysis(maxima, years, covariates, trend_test, model, reason, fits, seed, at)
 
 
 def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:
