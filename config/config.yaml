@@ -16,7 +16,7 @@ data:
   # The server that holds the paths in data/sources.yaml.
   upstream: https://raw.githubusercontent.com
   # Seconds to wait for a server, and further attempts after a failure.
-  timeout: 10
+  timeout: 5
   retries: 2
 
 simulation:

@@ -43,7 +43,7 @@ def test_an_edit_rebuilds_what_depends_on_it_and_no_more(miniature):
     assert rebuilt() == {"seeded"}
     miniature.edit("config/config.yaml", "period: 100", "period: 50")
     assert rebuilt() == {"numeric"}
-    miniature.edit("config/config.yaml", "timeout: 10", "timeout: 11")
+    miniature.edit("config/config.yaml", "timeout: 5", "timeout: 6")
     assert rebuilt() == set()
     station.write_text("2")
     assert rebuilt() == {"inspect_stations"}
