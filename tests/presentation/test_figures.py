@@ -104,7 +104,7 @@ def test_a_wild_mle_neither_flattens_the_other_curves_nor_vanishes():
     rmse = figure.axes[2]
     assert rmse.get_ylim()[1] < 1.6 * plotted.query("method == 'lme'").rmse.max()
     assert sum(line.get_marker() == "^" for line in rmse.lines) == 3
-    assert rmse.texts[0].get_text() == "MLE reaches\n1.9e8"
+    assert rmse.texts[0].get_text() == "MLE reaches 1.9e8"
 
 
 def test_a_wild_level_is_named_and_left_off_the_axis(analysis):

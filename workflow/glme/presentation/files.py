@@ -27,8 +27,8 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def read_csv(path: Path | str) -> pd.DataFrame:
-    """Read back what `write_csv` wrote, to the last bit. Only an empty cell is missing."""
-    return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+    """Read back what `write_csv` wrote. Only an empty cell is missing."""
+    return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
 
 def inert(cell: object) -> object:

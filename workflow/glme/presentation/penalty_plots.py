@@ -18,18 +18,14 @@ _FAMILIES = {"n": "Normal", "b": "Beta"}
 def penalty_plot(curves: pd.DataFrame) -> Figure:
     """Penalties on one pair of axes, with each choice's number on its peak."""
     figure, (axes,) = new_figure()
-    _draw(axes, curves, line_styles(curves.method))
+    styles = line_styles(curves.method)
+    _draw(axes, curves, styles)
     for xi_lme in curves.xi_lme.dropna().unique():
-        _mark_lme(axes, xi_lme, label=f"L-moment shape {xi_lme:g}".replace("-", MINUS))
-    for _, curve in curves[~curves.method.str.count(r"\.").eq(1)].groupby("method"):
+        _mark_lme(axes, xi_lme, label=_lme_label(xi_lme))
+    for method, curve in curves[curves.method.str.contains(r"\.c\d$")].groupby("method"):
         peak = curve.loc[curve.density.idxmax()]
-        axes.annotate(
-            peak.method[-1],
-            (peak.xi, peak.density),
-            xytext=(0, 3),
-            textcoords="offset points",
-            ha="center",
-        )
+        ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": styles[method]["color"]}
+        axes.text(peak.xi, peak.density, method[-1], size=7, ha="center", va="center", bbox=ring)
     axes.set(xlabel=SHAPE_AXIS, ylabel=_PENALTY_AXIS, xlim=(curves.xi.min(), curves.xi.max()))
     axes.set_ylim(0, 1.08 * curves.density.max())
     add_legend(figure, axes, most_columns=3)
@@ -53,7 +49,7 @@ def beta_penalty_plot(curves: pd.DataFrame) -> Figure:
         _mark_lme(axes, shapes[column])
         support = shown.xi[shown.density > 0]
         axes.set_xlim(support.min() - 0.02, support.max() + 0.02)
-        axes.set_title(f"L-moment shape {shapes[column]:g}".replace("-", MINUS))
+        axes.set_title(_lme_label(shapes[column]))
         if column == 0:
             axes.set_ylabel(_PENALTY_AXIS)
         labels = [f"Choice {method[-1]}" for method in triples[row]]
@@ -72,3 +68,7 @@ def _draw(axes: Axes, curves: pd.DataFrame, styles: dict[str, dict[str, Any]]) -
 
 def _mark_lme(axes: Axes, xi_lme: float, label: str | None = None) -> None:
     axes.axvline(xi_lme, color=GREY, linewidth=0.7, linestyle=(0, (4, 3)), label=label)
+
+
+def _lme_label(xi_lme: float) -> str:
+    return "L-moment shape " + f"{xi_lme:g}".replace("-", MINUS)

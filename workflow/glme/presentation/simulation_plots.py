@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from glme.presentation.style import GREY, WIDE, add_legend, line_styles, new_figure, styled
-from glme.presentation.wording import SHAPE_AXIS, method_label, quick_note, scientific
+from glme.presentation.wording import SHAPE_AXIS, level_name, method_label, quick_note, scientific
 
 _MEASURES = {"bias": "Bias", "se": "Standard error", "rmse": "RMSE"}
 # The paper's figures stop here, though its simulation goes on.
@@ -27,8 +27,7 @@ def simulation_plot(cells: pd.DataFrame) -> Figure:
     for letter, axes, (measure, title) in zip("abc", panels, _MEASURES.items(), strict=True):
         _draw(axes, cells.sort_values("xi", kind="stable"), measure)
         axes.set_title(f"({letter}) {title}")
-    period = f"{cells.period.iloc[0]:g}-year" if "period" in cells else "return"
-    panels[0].set_ylabel(f"Error of the {period} level\n(unit of the samples)")
+    panels[0].set_ylabel(f"Error of the {level_name(cells)}\n(unit of the samples)")
     figure.supxlabel(SHAPE_AXIS, x=0.54, fontsize="medium")
     design = quick_note(cells) or f"{cells.trials.max():,} trials."
     figure.text(
@@ -60,8 +59,8 @@ def _draw(axes: Axes, cells: pd.DataFrame, measure: str) -> None:
         text = f"{size:,.0f}" if size < 1e5 or np.isinf(size) else scientific(size, 2)
         axes.text(
             1,
-            0.93,
-            f"{method_label(worst.method)} reaches\n{text}",
+            0.96,
+            f"{method_label(worst.method)} reaches {text}",
             transform=axes.transAxes,
             ha="right",
             va="top",

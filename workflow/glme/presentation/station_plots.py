@@ -77,7 +77,7 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
         across, up = "Standard Gumbel quantile (no unit)", "Data on the Gumbel scale (no unit)"
     else:
         across = axis_label("Fitted quantile", unit, longest=64)
-        up = axis_label(quantity, unit, longest=48 if columns == 1 else 34)
+        up = axis_label(quantity, unit, longest=44 if columns == 1 else 34)
     figure.supxlabel(across, x=0.5 + 0.3 / width, y=0.06 / height, fontsize="medium")
     for axes in panels[::columns]:
         axes.set_ylabel(up)

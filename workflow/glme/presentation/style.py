@@ -30,7 +30,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "mle": {"color": "#009E73", "linestyle": (0, (6, 1.5, 1.2, 1.5)), "marker": "x"},
     "glme.cannon": {"color": "#CC79A7", "linestyle": (0, (4, 1.3, 1, 1.3, 1, 1.3)), "marker": "P"},
     "glme.cd": {"color": "#E69F00", "linestyle": (0, (9, 2)), "marker": "*"},
-    "glme.ms": {"color": "#56B4E9", "linestyle": (0, (2.2, 1.2)), "marker": "h"},
+    "spare": {"color": "#56B4E9", "linestyle": (0, (2.2, 1.2)), "marker": "h"},
 }
 
 _SETTINGS = {
@@ -145,7 +145,7 @@ def line_styles(methods: Iterable[str], markers: bool = False) -> dict[str, dict
     }
 
 
-def axis_label(quantity: str, unit: str | None, longest: int = 48) -> str:
+def axis_label(quantity: str, unit: str | None, longest: int = 44) -> str:
     """A quantity and its unit, either of which may be a user's text that we cannot draw."""
     quantity = quantity if _drawable(quantity, longest) else "Annual maximum"
     if not unit:

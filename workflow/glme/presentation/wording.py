@@ -63,3 +63,8 @@ def quick_note(cells: pd.DataFrame) -> str | None:
     if "quick" not in cells or not cells["quick"].any():
         return None
     return f"Quick build: only {cells['trials'].max():,} trials, too few to judge the estimators."
+
+
+def level_name(cells: pd.DataFrame) -> str:
+    """What a simulation estimated."""
+    return f"{cells['period'].iloc[0]:g}-year level" if "period" in cells else "return level"

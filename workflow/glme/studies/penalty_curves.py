@@ -12,7 +12,7 @@ from glme.numerics.penalties import AdaptiveBetaPenalty, FixedPenalty
 NORMAL_CHOICES = [name for name in PAPER_METHODS if name.startswith("glme.n.")]
 BETA_CHOICES = [name for name in PAPER_METHODS if name.startswith("glme.b.")]
 
-_SHAPES = np.arange(-400, 201) / 400
+_SHAPES = np.arange(-399, 201) / 400
 
 
 def penalty_choices(lme_shapes: Sequence[float]) -> pd.DataFrame:
