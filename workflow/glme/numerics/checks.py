@@ -92,6 +92,12 @@ def level(value: float) -> float:
     return float(value)
 
 
+def seed(value: int) -> int:
+    if not (isinstance(value, Integral) and value >= 0):
+        raise InputError(f"A seed must be a whole number of at least 0, not {value!r}.")
+    return int(value)
+
+
 def cores(value: int | None) -> int | None:
     if value is not None and not (isinstance(value, Integral) and value >= 1):
         raise InputError(f"cores must be a whole number of at least 1, not {value!r}.")

@@ -8,6 +8,7 @@ import functools
 import getpass
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -27,7 +28,8 @@ Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_NEVER_COMPILED = {"checks", "design", "fitting", "intervals", "profiles", "trend_test"}
+# A module that compiled code reads defines kernels, entries or status flags.
+_COMPILED = re.compile(rb"^(@\w*kernel|@entry|def kernel|def _flag)", re.MULTILINE)
 _loaders: list[Callable[[], object]] = []
 
 
@@ -70,8 +72,9 @@ def cache_folder() -> Path:
     """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
-        if source.stem not in _NEVER_COMPILED:
-            digest.update(source.read_bytes())
+        text = source.read_bytes()
+        if _COMPILED.search(text):
+            digest.update(text)
     homes = [
         Path(os.environ.get("GLME_CACHE_DIR") or platformdirs.user_cache_dir("glme")),
         Path(tempfile.gettempdir(), f"glme-{_user()}"),

@@ -32,6 +32,18 @@ class Design:
     recipe: int = 0
     first_year: float | None = None  # set for the trend model
 
+    @functools.cached_property
+    def _key(self) -> tuple[object, ...]:
+        columns = tuple((name, values.tobytes()) for name, values in self.covariates.items())
+        return tuple(self.location), tuple(self.scale), self.recipe, columns
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal designs give equal fits, whatever year they start in."""
+        return isinstance(other, Design) and self._key == other._key
+
     @property
     def is_stationary(self) -> bool:
         return not (self.location or self.scale)

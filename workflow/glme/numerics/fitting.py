@@ -13,6 +13,8 @@ from glme.numerics.batch import fit_batch
 from glme.numerics.compiler import Floats
 from glme.numerics.design import Covariates, Design, design_for
 from glme.numerics.estimators import FLAGS, OBJECTIVE
+from glme.numerics.intervals import simulated_limits
+from glme.numerics.likelihood_intervals import profile_limits
 from glme.numerics.penalties import Penalty
 
 if TYPE_CHECKING:
@@ -94,6 +96,36 @@ class Fit:
         _check_pairing(periods, point)
         mu, sigma = self._design.mu_and_sigma(self._theta, point)
         return _plain(gev.return_level(periods, mu, sigma, self._theta[-1]))
+
+    def interval(
+        self,
+        period: ArrayLike,
+        level: float = 0.95,
+        at: ArrayLike | Covariates | None = None,
+        seed: int = 0,
+    ) -> tuple[Any, Any]:
+        """The lower and upper confidence limits of `return_level(period, at)`.
+
+        For "mle" this is the profile-likelihood interval. Every other method gets an interval
+        by simulation, which rests on the data's L-moments and on no penalty, and is widened if
+        need be to hold the estimate. Limits are NaN where the data give none.
+        """
+        estimates = np.asarray(self.return_level(period, at))
+        level, seed = checks.level(level), checks.seed(seed)
+        limits = np.full((2, *estimates.shape), np.nan)
+        is_mle = self.method == "mle"
+        unusable = status.NO_ESTIMATE | (status.NO_INTERIOR_MAXIMUM if is_mle else status.OK)
+        if not int(self._result[FLAGS]) & unusable:
+            if is_mle:
+                limits_at = profile_limits(self._x, self._design, self._theta, level)
+            else:
+                limits_at = simulated_limits(self._x, self._design, level, seed)
+            point = self._design.point(at)
+            periods, *columns = np.broadcast_arrays(checks.periods(period), *point.values())
+            for index in np.ndindex(estimates.shape):
+                here = {name: column[index] for name, column in zip(point, columns, strict=True)}
+                limits[:, *index] = limits_at(periods[index], here)
+        return _plain(np.minimum(limits[0], estimates)), _plain(np.maximum(limits[1], estimates))
 
     def profile(self, level: float = 0.95) -> profiles.Profile:
         """The profile curve of the shape under this estimator's objective, and its interval."""

@@ -1,0 +1,128 @@
+"""Intervals for return levels, by inverting the L-moment estimator on simulated records.
+
+The LME follows any change of location and scale, so `(true level - mu_hat) / sigma_hat` depends
+on the true shape alone, which is unknown. Each simulated record of uniforms is therefore given
+the shape at which its own LME shape equals the one observed, and the interval is read from the
+spread of that ratio over the records: a fiducial interval, or implicit bootstrap. Records that
+would need a shape outside (-1, 1) are set aside, as the estimators set such shapes aside.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.numerics import gev, methods
+from glme.numerics.batch import fit_batch
+from glme.numerics.compiler import Floats, Integers
+from glme.numerics.design import Design
+from glme.numerics.estimators import OBJECTIVE
+
+Point = dict[str, Floats]
+Limits = Callable[[float, Point], tuple[float, float]]
+
+LONGEST_RECORD = 2_000
+# Records to simulate, and shapes to try on them: a fit with covariates costs 100 times as much.
+STATIONARY_EFFORT = 10_000, 21
+COVARIATE_EFFORT = 1_200, 9
+FEWEST_IN_A_TAIL = 2
+# The ratio depends a little on the scale's slopes. Rounding them lets fits share simulations.
+SLOPE_STEP = 0.1
+
+_LME = methods.resolve("lme").encoded
+
+
+class _Simulation:
+    """The LMEs of fixed records of uniforms at a grid of shapes, each fitted on first need."""
+
+    def __init__(self, n: int, design: Design, scale_slopes: tuple[float, ...], seed: int) -> None:
+        self.n, self.design, self.seed = n, design, seed
+        self.count, nodes = STATIONARY_EFFORT if design.is_stationary else COVARIATE_EFFORT
+        self.shapes = np.linspace(-1, 1, nodes)
+        self.truth = np.array([*[0.0] * (design.locations + 1), *scale_slopes, math.nan])
+        self.fits = np.empty((nodes, self.count, len(self.truth)))
+        self.is_fitted = np.zeros((nodes, self.count), dtype=bool)
+
+    def _shape_estimates(self, nodes: Integers, records: Integers) -> Floats:
+        is_new = ~self.is_fitted[nodes, records]
+        if is_new.any():
+            new = nodes[is_new], records[is_new]
+            gumbels = _gumbel_records(self.count, self.n, self.seed)[new[1]]
+            samples = gev.from_gumbel(gumbels, self.shapes[new[0], None])
+            if not self.design.is_stationary:
+                samples = samples[:, np.argsort(self.design.order)]
+                samples *= self.design.mu_and_sigma(self.truth, self.design.covariates)[1]
+            self.fits[new] = fit_batch(samples, self.design, _LME, None)[:, 0, :OBJECTIVE]
+            self.is_fitted[new] = True
+        return self.fits[nodes, records, -1]
+
+    def match(self, observed_shape: float) -> tuple[Integers, Integers, Floats]:
+        """The records that can give this LME shape, the node below each, and how far above it."""
+        records = np.arange(self.count)
+        start = np.clip(np.searchsorted(self.shapes, observed_shape), 1, len(self.shapes) - 1)
+        nodes = np.full(self.count, start - 1)
+        matches = []
+        # The estimate rises with the true shape, so each record walks one way to its bracket.
+        for _ in self.shapes:
+            below = self._shape_estimates(nodes, records)
+            above = self._shape_estimates(nodes + 1, records)
+            is_found = (below <= observed_shape) & (observed_shape < above)
+            share = (observed_shape - below[is_found]) / (above - below)[is_found]
+            matches.append((records[is_found], nodes[is_found], share))
+            nodes = nodes + np.where(observed_shape < below, -1, 1)
+            goes_on = ~is_found & (nodes >= 0) & (nodes < len(self.shapes) - 1)
+            records, nodes = records[goes_on], nodes[goes_on]
+            if not len(records):
+                break
+        records, nodes, shares = map(np.concatenate, zip(*matches, strict=True))
+        return records, nodes, shares
+
+    def ratios(self, nodes: Integers, records: Integers, period: float, point: Point) -> Floats:
+        """`(true level - mu_hat) / sigma_hat`."""
+        true_sigma = self.design.mu_and_sigma(self.truth, point)[1]
+        true_levels = gev.return_level(period, 0.0, true_sigma, self.shapes)
+        mu, sigma = self.design.mu_and_sigma(self.fits[nodes, records], point)
+        return (true_levels[nodes] - mu) / sigma
+
+
+@functools.lru_cache(maxsize=1)
+def _gumbel_records(count: int, n: int, seed: int) -> Floats:
+    return -np.log(-np.log(np.random.default_rng(seed).random((count, n))))
+
+
+_simulation = functools.lru_cache(maxsize=24)(_Simulation)
+
+
+def simulated_limits(x: Floats, design: Design, level: float, seed: int) -> Limits:
+    """A function from a period and covariate values to the interval; NaN if there is none."""
+    if len(x) > LONGEST_RECORD:
+        raise InputError(
+            f"Simulated intervals take at most {LONGEST_RECORD:,} values, not {len(x):,}. "
+            "For so long a record, use the profile interval of method 'mle'."
+        )
+    lme = fit_batch(x[None], design, _LME)[0, 0, :OBJECTIVE]
+    if not np.isfinite(lme).all():
+        return lambda period, point: (math.nan, math.nan)
+    slopes = np.round(lme[design.locations + 1 : -1] / SLOPE_STEP) * SLOPE_STEP
+    simulation = _simulation(len(x), design, tuple(slopes.tolist()), seed)
+    tail = (1 - level) / 2
+    if simulation.count * tail < FEWEST_IN_A_TAIL:
+        raise InputError(
+            f"{simulation.count:,} simulated records are too few for the level {level}. "
+            "Ask for 0.99 or less."
+        )
+    records, nodes, shares = simulation.match(lme[-1])
+
+    def limits(period: float, point: Point) -> tuple[float, float]:
+        if len(records) * tail < FEWEST_IN_A_TAIL:
+            return math.nan, math.nan
+        # A ratio grows about exponentially from one shape to the next.
+        below = np.arcsinh(simulation.ratios(nodes, records, period, point))
+        above = np.arcsinh(simulation.ratios(nodes + 1, records, period, point))
+        ratios = np.sinh(np.quantile(below + shares * (above - below), [tail, 1 - tail]))
+        mu, sigma = design.mu_and_sigma(lme, point)
+        return mu + sigma * ratios[0], mu + sigma * ratios[1]
+
+    return limits
