@@ -23,7 +23,7 @@ rule simulate:
     wildcard_constraints:
         model="stationary|trend",
     priority: 50
-    threads: 2
+    threads: 8
     params:
         design=as_json(
             settings.simulation.model_dump(include={"shapes", "methods", "seed", "period"})

@@ -12,8 +12,10 @@ from glme.studies.simulation import simulate
 def main(
     model: str, design: str, output: Path, sizes: list[int], quick: bool = False, cores: int = 1
 ) -> None:
-    cells = pd.concat(simulate(model, n, cores=cores, **json.loads(design)) for n in sizes)
-    cells.assign(quick=quick).to_csv(output, index=False, lineterminator="\n")
+    options = json.loads(design)
+    cells = pd.concat(simulate(model, n, cores=cores, **options) for n in sizes)
+    labelled = cells.assign(period=options["period"], quick=quick)
+    labelled.to_csv(output, index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

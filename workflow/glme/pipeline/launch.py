@@ -105,8 +105,8 @@ def _follow(lines: Iterable[str], transcript: Transcript) -> None:
         for line in map(str.rstrip, lines):
             if line == WAITING:
                 _say(line)
-                continue
-            transcript.read(line)
+            elif not line.startswith("Using workflow specific profile"):
+                transcript.read(line)
             if not transcript.running:
                 continue
             if console.is_terminal:

@@ -7,3 +7,5 @@ slurm-init-seconds-before-status-checks: 10
 default-resources:
   mem_mb: 1000
   runtime: 10
+set-threads:
+  simulate: 2
