@@ -77,6 +77,7 @@ def least_squares_points(x, covariance, shapes):
     return np.column_stack([mu, np.log(sigma), shapes])
 
 
+@np.errstate(all="ignore")
 def likeliest_points(x, shapes):
     """At each shape, nearly the likeliest (mu, log sigma, xi), by ever finer grids.
 

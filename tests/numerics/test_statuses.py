@@ -1,0 +1,54 @@
+"""Each flag is reached, and means what `glme.STATUSES` says."""
+
+import numpy as np
+import pytest
+from draws import YEARS, gev_sample, plotting_positions
+
+import glme
+
+ON_A_LINE = np.where(np.arange(40) % 4, YEARS - 1900.0, gev_sample(0))
+# flag: (sample, method, time)
+EXAMPLES = {
+    "bootstrap_covariance": ([1, 2, 3, 4, 6, 9, 30, 41, 44, 48], "glme.n.c3", None),
+    "singular_covariance": ([0] * 6 + [1] * 6, "glme.n.c3", None),
+    "support_excludes_lme": (plotting_positions(40, 0.45), "glme.b.c1", None),
+    "empty_support": (plotting_positions(40, 0.8), "glme.b.c1", None),
+    "no_interior_maximum": (plotting_positions(40, 1.5), "mle", None),
+    "extreme_shape": (plotting_positions(40, 1.5), "lme", None),
+    "exact_fit": (ON_A_LINE, "lme", YEARS),
+    "not_converged": ([1] * 14 + [2, 3, 5, 9], "mle", None),
+    "no_solution": ([1] * 11 + [5], "lme", None),
+    "not_finite": ([np.nan, *range(11)], "lme", None),
+    "constant": ([3] * 12, "lme", None),
+}
+
+
+@pytest.mark.parametrize("flag", glme.STATUSES)
+def test_every_flag_is_reached(flag):
+    x, method, time = EXAMPLES[flag]
+    (fit,) = glme.fit_many([x], method, time).itertuples()
+    assert flag in fit.status.split("+")
+    assert np.isnan(fit.r100) == ("no estimate" in glme.STATUSES[flag])
+
+
+@pytest.mark.parametrize("flag", ["singular_covariance", "empty_support"])
+def test_with_nothing_to_weigh_the_glme_is_the_lme(flag):
+    x, method, _ = EXAMPLES[flag]
+    assert glme.fit(x, method).params == glme.fit(x, "lme").params
+
+
+def test_a_support_that_excludes_the_lme_drags_the_shape_into_it():
+    x, method, _ = EXAMPLES["support_excludes_lme"]
+    xi_lme = glme.fit(x, "lme").params["xi"]
+    assert xi_lme - 0.3 < glme.fit(x, method).params["xi"] < 0.3 < xi_lme
+
+
+def test_an_exact_line_fixes_the_slope():
+    assert glme.fit(ON_A_LINE, "lme", location={"year": YEARS}).params["mu1"] == pytest.approx(1)
+
+
+def test_all_that_follows_from_no_estimate_is_nan():
+    fit = glme.fit(*EXAMPLES["no_solution"])
+    profile = fit.profile()
+    numbers = [*fit.params.values(), fit.return_level(100), fit.negative_log_likelihood()]
+    assert np.isnan([*numbers, *fit.gumbel_residuals(), profile.lower, profile.upper]).all()
