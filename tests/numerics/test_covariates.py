@@ -55,11 +55,11 @@ def test_known_coefficients_are_recovered(method):
 @pytest.mark.parametrize("method", ["mle", "lme", "glme.b.c1"])
 @pytest.mark.parametrize(
     "second",
-    [{"t": T / 100, "index": 1e6 + 1e3 * INDEX}, {"index": INDEX, "t": T}],
+    [{"t": T / 100, "index": 1e6 - 1e3 * INDEX}, {"index": -INDEX, "t": T}],
     ids=["unit and origin", "order"],
 )
 def test_how_covariates_are_written_changes_no_level(method, second):
-    first = {"t": T, "index": INDEX}
+    first = {"t": T, "index": -INDEX}
     levels = [
         glme.fit(X, method, location=given, scale=given).return_level(100, at=given)
         for given in (first, second)

@@ -81,15 +81,11 @@ def test_a_confidence_level_is_a_probability(level):
         glme.fit(gev_sample(0)).profile(level)
 
 
+@pytest.mark.parametrize("per_year", [1, 3])
 @pytest.mark.parametrize("n", [10, 41, 1000])
-def test_mann_kendall_is_scipys_tau_with_a_continuity_correction(n):
-    x, time = gev_sample(n, n).round(-1), np.random.default_rng(n).permutation(n)
+def test_mann_kendall_is_scipys_tau_with_a_continuity_correction(n, per_year):
+    x, time = gev_sample(n, n).round(-1), np.random.default_rng(n).permutation(n) // per_year
     score = np.sum(np.sign(x[:, None] - x) * np.sign(time[:, None] - time)) / 2
     plain = stats.kendalltau(time, x, method="asymptotic")
     z = stats.norm.isf(plain.pvalue / 2) * (abs(score) - 1) / abs(score)
     assert glme.mann_kendall(x, time) == pytest.approx((plain.statistic, 2 * stats.norm.sf(z)))
-
-
-def test_mann_kendall_refuses_a_repeated_year():
-    with pytest.raises(glme.InputError, match="one value a year"):
-        glme.mann_kendall(trend_sample(0), YEARS // 2)

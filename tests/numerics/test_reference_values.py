@@ -41,8 +41,8 @@ def test_lmoments_and_their_covariance_agree_with_lmomco(blocks):
 
 
 def test_mann_kendall_agrees_with_r(blocks):
-    for row, _, x in blocks:
-        assert glme.mann_kendall(x) == pytest.approx((row.mk_tau, row.mk_p), rel=1e-6), row
+    for row, years, x in blocks:
+        assert glme.mann_kendall(x, years) == pytest.approx((row.mk_tau, row.mk_p), rel=1e-6), row
 
 
 def test_mm_regression_agrees_with_robustbase(blocks):

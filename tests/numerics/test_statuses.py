@@ -10,7 +10,7 @@ ON_A_LINE = np.where(np.arange(40) % 4, YEARS - 1900.0, gev_sample(0))
 # flag: (sample, method, time)
 EXAMPLES = {
     "bootstrap_covariance": ([1, 2, 3, 4, 6, 9, 30, 41, 44, 48], "glme.n.c3", None),
-    "singular_covariance": ([0] * 6 + [1] * 6, "glme.n.c3", None),
+    "singular_covariance": ([0] * 100_000 + [1, 1], "glme.n.c3", None),
     "support_excludes_lme": (plotting_positions(40, 0.45), "glme.b.c1", None),
     "empty_support": (plotting_positions(40, 0.8), "glme.b.c1", None),
     "no_interior_maximum": (plotting_positions(40, 1.5), "mle", None),
