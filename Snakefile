@@ -13,6 +13,7 @@ include: "workflow/rules/trends.smk"
 include: "workflow/rules/fits.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/audit.smk"
 # A stage adds to TARGETS and NOTICES, so this one comes last.
 include: "workflow/rules/closing.smk"
 
