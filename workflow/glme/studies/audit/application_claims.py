@@ -78,7 +78,7 @@ def order_of_flood_levels(results: Results) -> Finding:
 )
 def flood_level_meets_the_record(results: Results) -> Finding:
     series = results[FLOOD_SERIES]
-    misses = series.groupby("method", sort=False).level.first() / series.observed.max() - 1
+    misses = series.groupby("method", sort=False)["level"].first() / series.observed.max() - 1
     return Finding(
         abs(misses["glme.b.c6"]) < misses.drop("glme.b.c6").abs(),
         "The paper states an overall preference; this is our test of it on the figure. The level "
