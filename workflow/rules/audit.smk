@@ -25,8 +25,7 @@ rule audit:
     log:
         "logs/audit.log",
     params:
-        period=settings.simulation.period,
         folder=lambda wildcards, output: str(Path(output.cells).parent),
     shell:
-        "python {input.script:q} {input.printed:q} {params.period} {params.folder:q}"
+        "python {input.script:q} {input.printed:q} {params.folder:q}"
         " {output.notices:q} {input.results:q} &> {log:q}"

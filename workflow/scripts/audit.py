@@ -14,9 +14,9 @@ from glme.studies.audit.differences import list_differences, slope_recipes
 from glme.studies.audit.results import Results
 
 
-def main(printed: Path, period: float, folder: Path, notices: Path, files: list[Path]) -> None:
+def main(printed: Path, folder: Path, notices: Path, files: list[Path]) -> None:
     frames = {file.stem: read_csv(file) for file in files}
-    results = Results(frames, pd.read_csv(printed, dtype=str), period)
+    results = Results(frames, pd.read_csv(printed, dtype=str))
     cells = compare_cells(results)
     write_csv(cells, folder / "cells.csv")
     write_csv(judge_claims(results), folder / "claims.csv")

@@ -13,15 +13,15 @@ CLAIM_VERDICTS = ["holds", "partly", "does not hold", "not run"]
 MARKS = {"close": "†", "differs": "‡"}
 
 _LEGEND = (
-    "A number that stands alone is ours, and rounds to the printed one. Otherwise the printed one "
-    "follows in brackets: † is close (within one unit of its last digit, or 0.1%), and ‡ differs."
+    "An unmarked number is ours, and rounds to the printed one. Otherwise the printed one is "
+    "beneath it: † is close (within one unit of the last digit, or 0.1%), and ‡ differs."
 )
 
 
 def read_cells(path: Path | str) -> pd.DataFrame:
     """cells.csv, with the printed digits kept."""
     types = {"printed": str, "computed": float, "note": str, "explained": "boolean"}
-    return pd.read_csv(path, dtype=types, float_precision="round_trip").fillna({"note": ""})
+    return pd.read_csv(path, dtype=types).fillna({"note": ""})
 
 
 def count_verdicts(frame: pd.DataFrame, verdicts: list[str]) -> pd.Series:
@@ -44,10 +44,11 @@ def verdict_sentences(cells: pd.DataFrame, claims: pd.DataFrame) -> list[str]:
     sentences += describe_unexplained(differing.drop(explained.index))
 
     holds, partly, fails, not_run = count_verdicts(claims, CLAIM_VERDICTS)
+    untested = f"; {not_run} could not be tested" if not_run else ""
     sentences.append(
         f"Of {len(claims)} claims that we draw from its text, {_count(holds, 'holds', 'hold')}, "
-        f"{_count(partly, 'holds', 'hold')} in part or within Monte Carlo error, and "
-        f"{_count(fails, 'fails', 'fail')}" + (f"; {not_run} could not be tested." if not_run else ".")
+        f"{_count(partly, 'is', 'are')} borne out in part or left open by Monte Carlo error, and "
+        f"{_count(fails, 'fails', 'fail')}{untested}."
     )
     if claims.quick.any():
         sentences.append("This is a quick build, with too few trials to judge the simulation.")
@@ -70,19 +71,22 @@ def verdict_table(cells: pd.DataFrame) -> Table:
 
 
 def comparison_table(cells: pd.DataFrame, name: str) -> Table:
-    """One of the paper's tables with our values, marked wherever the printed one is not the same."""
+    """One of the paper's tables with our values, and beneath them any printed ones that vary."""
     cells = cells[cells.table == name]
-    texts = cells.assign(text=[_marked(cell) for cell in cells.itertuples()])
-    grid = texts.pivot(index="row", columns="column", values="text")
-    grid = grid.loc[cells.row.unique(), cells.column.unique()]
-    grid.columns = [heading(column).replace("-", MINUS) for column in grid]
-    grid.insert(0, "Series" if name == "trend_tests" else "Method", grid.index.map(_row_label))
+    rows = []
+    for label, row in cells.groupby("row", sort=False):
+        rows.append([row_label(label), *map(_ours, row.itertuples())])
+        varies = row.verdict != "exact"
+        if varies.any():
+            rows.append(["(printed)", *row.printed.map(_signed).where(varies, "")])
+    columns = [heading(column).replace("-", MINUS) for column in cells.column.unique()]
+    grid = pd.DataFrame(rows, columns=["Series" if name == "trend_tests" else "Method", *columns])
     notes = [_LEGEND]
     if dataset := TABLES[name].dataset:
         notes.append(f"Levels are in {DATASETS[dataset].unit}.")
     if name != "trend_tests":
         notes.append(SIGN_NOTE)
-    return Table(grid.reset_index(drop=True), tuple(notes))
+    return Table(grid, tuple(notes))
 
 
 def slope_recipe_table(recipes: pd.DataFrame, cells: pd.DataFrame) -> Table:
@@ -100,8 +104,8 @@ def slope_recipe_table(recipes: pd.DataFrame, cells: pd.DataFrame) -> Table:
             rows.append(["", label, *map(as_printed, fit[row.column], row.printed)])
     columns = ["Method", "Slopes", *map(heading, printed.column.unique())]
     notes = (
-        "'text' is the paper's Steps 1 to 3 as written, and 'published' is our default. The MLE "
-        "uses neither. Levels are in mm, at the end of the record.",
+        "The text recipe is the paper's Steps 1 to 3 as written, and the published one is our "
+        "default. The MLE uses neither. Levels are in mm, at the end of the record.",
         SIGN_NOTE,
     )
     return Table(pd.DataFrame(rows, columns=columns), notes, tuple(breaks[1:]), text_columns=2)
@@ -116,18 +120,23 @@ def as_printed(computed: float, printed: str) -> str:
     return fixed(computed, _decimals(printed) + 1)
 
 
-def _marked(cell: pd.Series) -> str:
+def row_label(row: str) -> str:
+    return DATASETS[row].title if row in DATASETS else method_label(row)
+
+
+def _ours(cell: pd.Series) -> str:
     if cell.verdict == "exact":
         return _signed(cell.printed)
-    ours = "not run" if cell.verdict == "not run" else as_printed(cell.computed, cell.printed)
-    return f"{ours} ({_signed(cell.printed)}){MARKS.get(cell.verdict, '')}"
+    if cell.verdict == "not run":
+        return cell.verdict
+    return MARKS[cell.verdict] + as_printed(cell.computed, cell.printed)
 
 
 def _differ(cells: pd.DataFrame) -> str:
     places = []
     for name in _tables_of(cells):
         rows = cells.row[cells.table == name].unique()
-        which = f"the {_row_label(rows[0])} row" if len(rows) == 1 else f"{len(rows)} rows"
+        which = f"the {row_label(rows[0])} row" if len(rows) == 1 else f"{len(rows)} rows"
         places.append(f"{which} of {_short_title(name).replace('Trend', 'the trend')}")
     verb = "differs" if len(cells) == 1 else "differ"
     return f"In {' and '.join(places)}, {_count(len(cells), 'number', 'numbers')} {verb} from ours"
@@ -143,10 +152,6 @@ def _tables_of(cells: pd.DataFrame) -> list[str]:
 
 def _short_title(name: str) -> str:
     return TABLES[name].title.partition(".")[0]
-
-
-def _row_label(row: str) -> str:
-    return DATASETS[row].title if row in DATASETS else method_label(row)
 
 
 def _decimals(printed: str) -> int:

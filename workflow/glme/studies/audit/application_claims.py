@@ -145,12 +145,12 @@ def two_years_exceed_the_lines(results: Results) -> Finding:
     above = series[series.observed > series.level]
     years = {method: list(above.year[above.method == method]) for method in ("lme", "mle")}
     n, period = series.year.nunique(), series.period.iloc[0]
+    in_words = "; and ".join(f"{listed(years[method])} for {named(method)}" for method in years)
     return Finding(
         [len(found) == 2 for found in years.values()],
-        "The years above the line are "
-        f"{'; and '.join(f'{listed(found)} for {named(method)}' for method, found in years.items())}"
-        f". Even a correct line is exceeded twice or more in {binom.sf(1, n, 1 / period):.0%} of "
-        "such records, so two would not show underestimation.",
+        f"The years above the line are {in_words}. Even a correct line is exceeded twice or more "
+        f"in {binom.sf(1, n, 1 / period):.0%} of such records, so two are weak evidence that it "
+        "is too low.",
     )
 
 
@@ -200,7 +200,7 @@ def _heavier_than(fits: pd.DataFrame, baselines: list[str]) -> Finding:
     for method in baselines:
         lower = glmes.xi < fits.xi[method]
         higher = (glmes[LEVELS] > fits.loc[method, LEVELS]).all(axis=1)
-        exceptions = "" if lower.all() else f" (not {listed(map(named, glmes.index[~lower]))})"
+        exceptions = "" if lower.all() else f" (all but {listed(map(named, glmes.index[~lower]))})"
         outcomes += [*lower, *higher]
         sentences.append(
             f"Against {named(method)}, at {fits.xi[method]:.6f}, the shape is lower for "

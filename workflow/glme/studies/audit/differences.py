@@ -6,13 +6,14 @@ A finding about the wording is fixed. Any number in support of one is computed.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 
 import pandas as pd
 from scipy.stats import kendalltau
 
 from glme.studies.audit.cells import TRUNCATED
 from glme.studies.audit.digits import CLOSE, DIFFERS, EXACT, verdict_on
-from glme.studies.audit.phliu_mle import LEVELS, PARAMETERS, level_at
+from glme.studies.audit.phliu_mle import LEVELS, PARAMETERS, range_of_level
 from glme.studies.audit.phrases import listed, with_minus_signs
 from glme.studies.audit.results import SERIES, NotRun, Results
 from glme.studies.audit.simulation_claims import BETA, count_flag
@@ -80,7 +81,7 @@ def _both_recipes(results: Results, cells: pd.DataFrame) -> str:
             for cell in at_stake.itertuples()
         )
         sentences.append(
-            f"Recipe '{recipe}' gives {lme.mu1:.4f}, {lme.sigma1:.4f} and {lme.r100:.1f} mm, and "
+            f"The {recipe} recipe gives {lme.mu1:.4f}, {lme.sigma1:.4f} and {lme.r100:.1f} mm, and "
             f"matches {agreeing} of the table's {len(at_stake)} L-moment numbers."
         )
     return " ".join(sentences)
@@ -88,12 +89,16 @@ def _both_recipes(results: Results, cells: pd.DataFrame) -> str:
 
 def _level_under_each_sign(results: Results, cells: pd.DataFrame) -> str:
     printed = results.printed_row("phliu_fits", "lme")
-    *others, xi = printed[PARAMETERS].astype(float)
-    as_written, reversed_ = (level_at([*others, shape], PHLIU_LAST_T, 100) for shape in (-xi, xi))
+    with_other_sign = printed.copy()
+    with_other_sign["xi"] = str(-Decimal(printed.xi))
+    as_written, corrected = (
+        "{:.0f} to {:.0f} mm".format(*range_of_level(row, PHLIU_LAST_T, 100))
+        for row in (with_other_sign, printed)
+    )
     return (
-        f"From the rounded LME parameters of Table 3, the formula gives a 100-year level of "
-        f"{as_written:.0f} mm as written and {reversed_:.0f} mm with the sign reversed. The table "
-        f"has {printed.r100}."
+        f"For the LME of Table 3, allowing for its few digits, the formula gives a 100-year level "
+        f"of {as_written} as written, and {corrected} with the sign reversed. The table has "
+        f"{printed.r100} mm."
     )
 
 
@@ -161,10 +166,11 @@ DIFFERENCES = (
         "slope_recipe",
         "Section 5.1, Steps 1 to 3",
         "The written steps take the location's slope from one robust regression, and the scale's "
-        "from least squares on the absolute residuals. Table 3 calls for a second robust "
-        "regression, on their logarithms, and a correction of the location's slope for the "
-        "changing scale.",
-        "We offer the written steps as recipe 'text', and use the other, 'published', by default.",
+        "from least squares on the absolute residuals. The values of Table 3 follow from a "
+        "second robust regression, on their logarithms, and a correction of the location's slope "
+        "for the changing scale.",
+        "We call the written steps the text recipe and the other the published recipe, and offer "
+        "both. The published one is our default.",
         _both_recipes,
     ),
     Difference(
@@ -178,8 +184,8 @@ DIFFERENCES = (
     Difference(
         "phliu_mle",
         "Table 3, the MLE",
-        "The likelihood is very flat near its top, so a search can stop a little short of it. The "
-        "printed 200-year level also does not fit the rest of its row.",
+        "The printed fit is not quite the maximum of the likelihood, and its 200-year level does "
+        "not follow from the rest of the row.",
         "We report our own fit.",
         _phliu_mle,
     ),

@@ -48,10 +48,10 @@ class Study:
     """The simulation of one model at one sample size: by default, that of the paper's figure."""
 
     def __init__(self, results: Results, model: str, n: int | None = None) -> None:
-        if results.period != PERIOD:
-            raise NotRun(f"The config simulates the {results.period:g}-year level, not {PERIOD}.")
-        self.model, self.n = model, n or FIGURE_SIZES[model]
         cells = results[f"simulation_{model}"]
+        if (cells.period != PERIOD).any():
+            raise NotRun(f"The config does not simulate the paper's {PERIOD}-year level.")
+        self.model, self.n = model, n or FIGURE_SIZES[model]
         self.cells = cells[cells.n == self.n]
 
     def __str__(self) -> str:
@@ -64,6 +64,9 @@ class Study:
         if not shapes:
             raise NotRun(f"The config simulates no shape up to {up_to:g} in {self}.")
         return shapes
+
+    def true_level(self, xi: float) -> float:
+        return float(self._cell("lme", xi).true_level)
 
     def measure(self, name: str, method: str, xi: float) -> Estimate:
         """A method's `bias`, `se` or `rmse`."""

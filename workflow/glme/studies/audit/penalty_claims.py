@@ -23,7 +23,8 @@ WITH_P2 = ["glme.b.c4", "glme.b.c5", "glme.b.c6"]
 )
 def normal_penalties_only_attract(results: Results) -> Finding:
     curves = results[NORMAL_CURVES]
-    heights = curves[curves.method.str.startswith("glme.n.")].groupby("method").density
+    normal = curves[curves.method.str.startswith("glme.n.") & (curves.xi > -1)]
+    heights = normal.groupby("method").density
     lowest, highest = heights.min(), heights.max()
     return Finding(
         np.isclose(lowest, 1, atol=0.01) & (highest > 1.01),
@@ -100,14 +101,13 @@ def order_of_beta_penalties(results: Results) -> Finding:
     shifts = _peak_shifts(results[BETA_CURVES])
     orders = {xi_lme: row.sort_values(kind="stable").index for xi_lme, row in shifts.iterrows()}
     in_words = "; ".join(
-        f"{', '.join(method[-1] for method in order)} at {xi_lme:g}"
+        f"{', '.join(method[-1] for method in order)} for an LME shape of {xi_lme:g}"
         for xi_lme, order in orders.items()
     )
     return Finding(
         [order[0] == "glme.b.c1" for order in orders.values()]
         + [order[-1] == "glme.b.c6" for order in orders.values()],
-        f"By the distance of the peak below the LME's shape, least first, the choices run: "
-        f"{in_words}.",
+        f"By how far they peak below the LME's shape, least first, the choices run {in_words}.",
     )
 
 

@@ -58,7 +58,7 @@ def explain_phliu_mle(results: Results) -> dict[str, tuple[bool, str]]:
     )
     notes = dict.fromkeys(PARAMETERS, (True, cause))
     for name, period in LEVELS.items():
-        notes[name] = _explain_level(printed, name, _range_of_level(printed, last_t, period), cause)
+        notes[name] = _explain_level(printed, name, range_of_level(printed, last_t, period), cause)
     return notes
 
 
@@ -70,6 +70,13 @@ def negative_log_likelihood(parameters: Iterable[float], series: pd.DataFrame) -
 def level_at(parameters: Iterable[float], t: float, period: float) -> float:
     mu, sigma, xi = _distribution(parameters, t)
     return float(genextreme.isf(1 / period, xi, mu, sigma))
+
+
+def range_of_level(printed: pd.Series, t: float, period: float) -> tuple[float, float]:
+    """The levels that a row's parameters allow, given how few digits they have."""
+    corners = itertools.product(*map(values_behind, printed[PARAMETERS]))
+    levels = [level_at(corner, t, period) for corner in corners]
+    return min(levels), max(levels)
 
 
 def implied_r200(printed: pd.Series) -> tuple[float, float]:
@@ -98,16 +105,10 @@ def _explain_level(
         return False, f"{cause} But its parameters give a level of {span}, not {printed[name]}."
     if name == "r200" and not overlaps(printed[name], implied := implied_r200(printed)):
         return True, (
-            f"{cause} This level is also out of step with its own row, whose shape and lower "
-            f"levels imply {implied[0]:.1f} to {implied[1]:.1f}."
+            f"{cause} Its 200-year level, {printed[name]}, is also out of step with its own shape "
+            f"and lower levels, which imply {implied[0]:.1f} to {implied[1]:.1f}."
         )
     return True, cause
-
-
-def _range_of_level(printed: pd.Series, t: float, period: float) -> tuple[float, float]:
-    corners = itertools.product(*map(values_behind, printed[PARAMETERS]))
-    levels = [level_at(corner, t, period) for corner in corners]
-    return min(levels), max(levels)
 
 
 def _climb(series: pd.DataFrame, start: pd.Series) -> np.ndarray:

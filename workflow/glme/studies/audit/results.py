@@ -18,12 +18,11 @@ class NotRun(Exception):
 class Results:
     """`frames` holds the tables, the figures' values and the series, by the stems of their files.
 
-    `printed` holds the paper's numbers as text, and `period` is that of the simulated level.
+    `printed` holds the paper's numbers as text.
     """
 
     frames: Mapping[str, pd.DataFrame]
     printed: pd.DataFrame
-    period: float
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         for dataset in SERIES:

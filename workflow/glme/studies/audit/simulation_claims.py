@@ -46,10 +46,11 @@ def signs_of_the_biases(results: Results) -> Finding:
 def mle_errs_more(results: Results) -> Finding:
     study = Study(results, "stationary")
     worse = {xi: study.excess("rmse", "mle", xi).is_positive() for xi in study.shapes(HEAVY)}
+    excess = _relative(study, "rmse", "mle", HEAVIEST)
     return Finding(
         worse.values(),
         f"In {study}, the MLE's RMSE is {by_shape(worse, 'larger', 'smaller')}. At ξ = "
-        f"{HEAVIEST} it differs from the LME's by {_relative(study, 'rmse', 'mle', HEAVIEST):+.0%}.",
+        f"{HEAVIEST} it differs from the LME's by {excess:+.0%}.",
     )
 
 
@@ -110,7 +111,7 @@ def beta_costs_little(results: Results) -> Finding:
         dearest = max(slight, key=lambda xi: _relative(study, "rmse", BETA, xi).value)
         outcomes += slight.values()
         sentences.append(
-            f"In {study}, the cost is {by_shape(slight, 'within that', 'beyond it')}. The RMSE "
+            f"In {study}, the cost is {by_shape(slight, 'that small', 'larger')}. The RMSE "
             f"changes by {_relative(study, 'rmse', BETA, HEAVIEST):+.0%} at ξ = {HEAVIEST}, and "
             f"fares worst at ξ = {dearest:g}: {_relative(study, 'rmse', BETA, dearest):+.0%}, "
             f"with {_relative(study, 'se', BETA, dearest):+.0%} in the standard error."
@@ -138,9 +139,16 @@ def trend_model_behaves_alike(results: Results) -> Finding:
     )
 
 
-@claim("That pattern persists in the longer records of both models.", "Section 6.2", *TABLES)
+@claim(
+    "In the longer records of both models too, for the heaviest tail the LME is low, the MLE is "
+    "high, and the beta penalty raises both the level and its error.",
+    "Section 6.2",
+    *TABLES,
+)
 def longer_records_behave_alike(results: Results) -> Finding:
-    findings = [_pattern(study) for study in _studies(results) if study.n > FIGURE_SIZES[study.model]]
+    findings = [
+        _pattern(study) for study in _studies(results) if study.n > FIGURE_SIZES[study.model]
+    ]
     if not findings:
         raise NotRun("The config simulates no record longer than those of the figures.")
     return Finding(
@@ -169,8 +177,8 @@ def singular_covariance_is_rare(results: Results) -> Finding:
     highest, xi, where = max(worst)
     return Finding(
         [(Estimate(RARE, 0) - rate).is_positive() for rate in rates.values()],
-        f"Over all shapes, it is not positive definite in "
-        f"{listed(f'{rate.value:.2%} of samples in {study}' for study, rate in rates.items())}. "
+        f"Over all shapes, the share of samples whose covariance is not positive definite is "
+        f"{listed(f'{rate.value:.2%} in {study}' for study, rate in rates.items())}. "
         f"The highest share at one shape is {highest:.1%}, at ξ = {xi:g} in {where}.",
     )
 
@@ -212,7 +220,7 @@ def _correction(study: Study) -> Finding:
     ]
     return Finding(
         better.values(),
-        f"In {study}, {named(BETA)} moves the bias {listed(changes)}. Its size is then "
+        f"In {study}, {named(BETA)} moves the bias {listed(changes)}. In size, the new bias is "
         f"{by_shape(better, 'smaller', 'larger')}.",
     )
 
@@ -222,6 +230,7 @@ def _pattern(study: Study) -> Finding:
     lift, cost = (study.excess(name, BETA, HEAVIEST) for name in ("bias", "rmse"))
     return Finding(
         [lme.is_negative(), mle.is_positive(), lift.is_positive(), cost.is_positive()],
-        f"In {study}, the bias is {lme:+.1f} for the LME and {mle:+.1f} for the MLE; the beta "
-        f"penalty moves the level by {lift:+.1f} and the RMSE by {cost:+.1f}.",
+        f"In {study}, where the true level is {study.true_level(HEAVIEST):.0f}, the bias is "
+        f"{lme:+.1f} for the LME and {mle:+.1f} for the MLE; the beta penalty moves the level by "
+        f"{lift:+.1f} and the RMSE by {cost:+.1f}.",
     )
