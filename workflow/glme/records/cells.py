@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from glme.records.date_spellings import readings, split_clock
+from glme.records.date_spellings import readings, seconds_of, split_clock
 
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d(?:[\d.,'\u2019]|\s(?=\d{3}\b))*(?:[eE][-+]?\d+)?")
 _YEAR = re.compile(r"(1[5-9]|2[0-6])\d\d([.,]0+)?")
@@ -27,8 +27,11 @@ def is_year(text: str) -> bool:
 
 def is_date(text: str) -> bool:
     """True for a date that cannot be taken for a number."""
+    if len(text) > 64:
+        return False
     is_plain_number = re.fullmatch(r"[-+]?\d*[.,]?\d*|\d{1,3}([., ]\d{3})+([.,]\d+)?", text)
-    return not is_plain_number and readings(split_clock(text)[0]) is not None
+    date, clock = split_clock(text)
+    return not is_plain_number and readings(date) is not None and seconds_of(clock) >= 0
 
 
 def is_compact_date(text: str) -> bool:

@@ -56,6 +56,8 @@ def readings(text: str) -> tuple[Date, Date, Date] | None:
         or any(len(n) not in (1, 2, 4) for n in numbers)
     ):
         return None
+    if not names and text.isascii() and not _has_one_separator(text, len(numbers)):
+        return None
     if names:
         date = _with_month_name(MONTHS[names.pop()], numbers)
     elif len(numbers) == 3 and len(numbers[0]) < 4:
@@ -63,6 +65,12 @@ def readings(text: str) -> tuple[Date, Date, Date] | None:
     else:
         date = _with_full_year(numbers)
     return None if date == NO_DATE else (date, date, date)
+
+
+def _has_one_separator(text: str, numbers: int) -> bool:
+    """False for "1990 12" and "1990 1.5", which are a year and a value."""
+    marks = {mark.strip() for mark in re.findall(r"(?<=\d)\D+(?=\d)", text)}
+    return len(marks) <= 1 and (marks <= set("-/._") or (marks == {""} and numbers == 3))
 
 
 def _with_month_name(month: int, numbers: list[str]) -> Date:

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from glme.errors import InputError
 from glme.records import limits
-from glme.records.delimited import split_lines
-from glme.records.encoding import decode
-from glme.records.header import find_table
+from glme.records.files.delimited import split_lines
+from glme.records.files.encoding import decode
+from glme.records.files.workbook import read_sheet
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Grid, Table
+from glme.records.tables.layout import find_table
 from glme.records.wording import choices, option, quoted
-from glme.records.workbook import read_sheet
 
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
@@ -77,7 +77,9 @@ def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
     if not text or text.isspace():
         raise InputError("the file is empty. Export or copy it again.")
     limits.check_shape(text.count("\n"))
-    return Document(text.split("\n"))
+    lines = text.split("\n")
+    limits.check_lines(lines)
+    return Document(lines)
 
 
 def _unpack(data: bytes, options: ReadOptions, log: Log) -> bytes:

@@ -5,6 +5,7 @@ from glme.errors import InputError
 MAX_BYTES = 250_000_000
 MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
+MAX_LINE = 100_000  # characters
 
 _REMEDY = "Keep only the station and the columns that you need."
 
@@ -21,3 +22,8 @@ def check_shape(rows: int, columns: int = 1) -> None:
         raise InputError(
             f"the file is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. {_REMEDY}"
         )
+
+
+def check_lines(lines: list[str]) -> None:
+    if max(map(len, lines)) > MAX_LINE:
+        raise InputError(f"a line is past the limit of {MAX_LINE:,} characters. {_REMEDY}")

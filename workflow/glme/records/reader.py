@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.covariates import read_covariate
+from glme.records.annual.covariates import read_covariate
+from glme.records.annual.maxima import Maxima, find_maxima
 from glme.records.document import open_document
 from glme.records.formats import FORMATS
-from glme.records.maxima import Maxima, find_maxima
 from glme.records.options import ReadOptions
 from glme.records.record import SHORT_RECORD, Log, Record
 from glme.records.series import Series

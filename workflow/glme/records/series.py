@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from glme.errors import InputError
 from glme.records.record import Log
 from glme.records.table import Column, Table
-from glme.records.times import Times
-from glme.records.wording import count
+from glme.records.timing.times import Times
+from glme.records.wording import count, quoted
 
 
 @dataclass
@@ -36,7 +37,18 @@ class Series:
 
     def convert(self, scale: tuple[float, str | None], log: Log) -> None:
         """`scale` is a divisor and the unit that it gives."""
-        divisor, self.unit = scale
+        divisor, unit = scale
+        if divisor != 1 and self.has_fractions:
+            raise InputError(
+                f"this format counts {quoted(self.column.name)} in whole steps of {1 / divisor:g} "
+                f"{unit}, but the file has fractions, so its unit is unknown. Use the agency's "
+                "file as it came, or keep only the columns of dates and values."
+            )
+        self.unit = unit
         if divisor != 1:
             self.values /= divisor
-            log.note(f"The file's values were divided by {divisor:g} to give {self.unit}.")
+            log.note(f"The file's values were divided by {divisor:g} to give {unit}.")
+
+    @property
+    def has_fractions(self) -> bool:
+        return bool((self.values[~np.isnan(self.values)] % 1).any())

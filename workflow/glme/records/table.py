@@ -13,6 +13,8 @@ from glme.records.vocabulary import fold, stem
 from glme.records.wording import choices, option, quoted
 
 Row = tuple[str, ...]
+SECTION = "section"  # the column that holds the headings of tables written one under another
+PREAMBLE = "above the table"
 
 
 @dataclass
@@ -39,6 +41,10 @@ class Column:
     number: int  # its place in the file, from 1
     cells: np.ndarray  # of str
     unit: str | None = None
+
+    @property
+    def is_named(self) -> bool:
+        return self.name != f"column {self.number}"
 
     @cached_property
     def key(self) -> str:
@@ -76,6 +82,11 @@ class Table:
             return self
         columns = [replace(column, cells=column.cells[rows]) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
+
+    def without_preamble(self) -> "Table":
+        """For a format that always has one, so that it is not reported as left out."""
+        skipped = {why: lines for why, lines in self.skipped.items() if why != PREAMBLE}
+        return replace(self, skipped=skipped)
 
     def get(self, *names: str) -> Column | None:
         """The column with the first of these names that the table has, in any case or spacing."""
@@ -116,6 +127,11 @@ class Table:
                 f"Choose by number with {option(key, found[0].number)}."
             )
         return found[0]
+
+
+def filled_down(cells: np.ndarray, stated: np.ndarray) -> np.ndarray:
+    """Each cell, or else the last stated one above it, as merged cells are meant."""
+    return cells[np.maximum.accumulate(np.where(stated, np.arange(len(cells)), 0))]
 
 
 def text_column(name: str, cells: Iterable[object]) -> Column:

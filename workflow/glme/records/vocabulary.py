@@ -42,7 +42,7 @@ MONTH = _folded(
     " bulan tháng месяц μήνας เดือน 月 月份 월"
 )
 DAY = _folded(
-    "day dd dy tag jour día giorno dag dzień den nap gün päivä pv hari tanggal ngày день число"
+    "day dd dy da tag jour día giorno dag dzień den nap gün päivä pv hari tanggal ngày день число"
     " ημέρα วัน วันที่ 日 일"
 )
 DAY_OF_YEAR = _folded("doy dayofyear yday jday julian julianday")
@@ -62,7 +62,7 @@ STATION = _folded(
 AUXILIARY = _folded(
     "id no nr number code cd flag flags quality qualität qualité qualifier qc qn grade status sym"
     " symbol attributes lat latitude lon long longitude elev altitude index rank count"
-    " period days completeness times timestamp remarks comment comments note notes"
+    " section period days completeness times timestamp remarks comment comments note notes"
 )
 SUMMARY = _folded(
     "total totals sum subtotal mean average avg median max maximum min minimum sd std stdev count"

@@ -6,7 +6,7 @@ from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.tabular import read_series
+from glme.records.tables.tabular import read_series
 from glme.records.vocabulary import fold
 
 # Precipitation in each product: daily, climate, hourly, by minutes, and the largest daily value

@@ -1,14 +1,13 @@
 """The European Climate Assessment & Dataset: one element a file, with its quality code."""
 
 import re
-from dataclasses import replace
 
 from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.table import Column, Table
-from glme.records.tabular import read_series
+from glme.records.tables.tabular import read_series
 
 # The divisor that gives each unit, for a file that has lost its preamble.
 _SCALES = {
@@ -23,13 +22,14 @@ _SCALES = {
 
 def recognises(document: Document) -> bool:
     table = document.table
-    return table.has("DATE") and bool(table.get("SOUID", "STAID") and _element(table))
+    if not table.has("DATE") or not table.get("SOUID", "STAID"):
+        return False
+    return bool(_elements(table) or (table.has("SOUID") and table.get(*_SCALES)))
 
 
 def read(document: Document, options: ReadOptions, log: Log) -> Series:
-    table = replace(document.table, skipped={})
-    elements = [column.name for column in filter(None, [_element(table)])]
-    series = read_series(table, options, log, elements)
+    table = document.table.without_preamble()
+    series = read_series(table, options, log, [*_elements(table), *_SCALES])
     if quality := series.table.get(f"Q_{series.column.name}"):
         is_valid = quality.map(lambda code: code in ("0", "0.0"), bool)
         series.discard(~is_valid, "marked suspect by ECA&D", log)
@@ -39,8 +39,8 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     return series
 
 
-def _element(table: Table) -> Column | None:
-    return next((column for column in table.columns if table.has(f"Q_{column.name}")), None)
+def _elements(table: Table) -> list[str]:
+    return [column.name for column in table.columns if table.has(f"Q_{column.name}")]
 
 
 def _scale(table: Table, column: Column) -> tuple[float, str | None]:

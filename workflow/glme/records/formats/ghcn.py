@@ -15,9 +15,9 @@ from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.stacked import select_station
 from glme.records.table import Column, Table, text_column
-from glme.records.tabular import read_series
+from glme.records.tables.stacked import select_station
+from glme.records.tables.tabular import read_series
 from glme.records.wording import LineError, choices, count, option, quoted
 
 _STATION = re.compile(r"(GHCND:)?[A-Z]{2}[A-Z0-9]{9}")
@@ -53,7 +53,7 @@ def is_wide(document: Document) -> bool:
         table.has("STATION", "DATE")
         and table.get(*_SCALES) is not None
         and share(_STATION.fullmatch, table["STATION"].sample) >= 0.5
-        and share(lambda date: len(date) > 7, table["DATE"].sample) > 0.5  # not monthly summaries
+        and share(lambda date: len(date) in (4, 7), table["DATE"].sample) < 0.5  # not summaries
     )
 
 
@@ -106,10 +106,27 @@ def read_wide(document: Document, options: ReadOptions, log: Log) -> Series:
         flags = attributes.map(lambda cell: [*cell.split(","), ""][:2], str)
         _apply_flags(series, np.char.strip(flags[:, 0]), np.char.strip(flags[:, 1]), log)
 
+    _settle_unit(series, log)
+    if name := table.get("NAME", "STATION_NAME"):
+        series.title = name.cells[0]
+    if element == "PRCP" and (totals := table.get("MDPR")):
+        _warn_of_totals(sum(cell not in ("", "-9999") for cell in totals.cells), log)
+    return series
+
+
+def _settle_unit(series: Series, log: Log) -> None:
+    """No CSV states its unit. NOAA's station files have whole tenths, and the date second."""
+    table, element = series.table, series.column.name.upper()
     measured = [column for column in table.columns if column.name.upper() in _SCALES]
-    has_decimals = any(re.search("[.,]", cell) for column in measured for cell in column.distinct)
-    if not has_decimals and (table.has("PRCP") or names[:3] == ["STATION", "DATE", "LATITUDE"]):
+    cells = " ".join(cell for column in measured for cell in column.distinct)
+    is_station_file = table["DATE"].number == table["STATION"].number + 1
+    is_whole = not re.search(r"[.,]0*[1-9]" if is_station_file else "[.,]", cells)
+    if is_whole and (table.has("PRCP") or (is_station_file and table.has("LATITUDE"))):
         series.convert(_SCALES.get(element, (1, None)), log)
+        if not is_station_file:
+            log.warn(
+                "No value has decimals, so the file was taken to be in tenths. Check the unit."
+            )
     elif element == "PRCP":
         is_inches = any(re.search(r"[.,]\d[1-9]$", cell) for cell in series.column.distinct)
         series.unit = "in" if is_inches else "mm"
@@ -117,11 +134,6 @@ def read_wide(document: Document, options: ReadOptions, log: Log) -> Series:
             "The file does not state its unit. NOAA gives inches to two decimals and millimetres "
             f"to one, so it was taken as {series.unit}."
         )
-    if name := table.get("NAME", "STATION_NAME"):
-        series.title = name.cells[0]
-    if element == "PRCP" and (totals := table.get("MDPR")):
-        _warn_of_totals(sum(cell not in ("", "-9999") for cell in totals.cells), log)
-    return series
 
 
 def _from_long(table: Table, element: str, options: ReadOptions, log: Log) -> Series:

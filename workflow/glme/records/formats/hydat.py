@@ -7,8 +7,8 @@ from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.stacked import select_station
-from glme.records.tabular import read_series
+from glme.records.tables.stacked import select_station
+from glme.records.tables.tabular import read_series
 from glme.records.vocabulary import fold
 from glme.records.wording import option
 

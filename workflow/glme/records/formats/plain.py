@@ -5,8 +5,8 @@ from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.suspects import screen_codes
-from glme.records.tabular import read_series
+from glme.records.tables.suspects import screen_codes
+from glme.records.tables.tabular import read_series
 
 
 def recognises(document: Document) -> bool:

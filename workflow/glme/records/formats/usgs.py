@@ -1,19 +1,20 @@
 """The tab-delimited (RDB) files of the US Geological Survey: annual peaks and time series."""
 
 import re
-from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from glme.errors import InputError
+from glme.records.cells import is_date
 from glme.records.document import Document
-from glme.records.header import find_table
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.stacked import select_station
-from glme.records.table import Column, Table, text_column
-from glme.records.tabular import read_series
+from glme.records.table import Column, Grid, Table, text_column
+from glme.records.tables.layout import find_table
+from glme.records.tables.stacked import select_station
+from glme.records.tables.tabular import read_series
 from glme.records.vocabulary import fold
 from glme.records.wording import choices, option, quoted
 
@@ -80,8 +81,8 @@ def read_values(document: Document, options: ReadOptions, log: Log) -> Series:
 
 
 def _has_header(document: Document, *keys: str) -> bool:
-    rows = (row for row in document.grid.rows[:5000] if not row[0].startswith("#"))
-    return any(set(keys) <= set(map(fold, row)) for row, _ in zip(rows, range(10), strict=False))
+    rows = (row for row in document.grid.rows if not row[0].startswith("#"))
+    return any(set(keys) <= set(map(fold, row)) for row in islice(rows, 10))
 
 
 def _site_table(document: Document, options: ReadOptions, log: Log) -> Table:
@@ -89,8 +90,8 @@ def _site_table(document: Document, options: ReadOptions, log: Log) -> Table:
     grid = document.grid
     starts = [i for i, row in enumerate(grid.rows) if row[0] == "agency_cd"][1:]
     parts = [grid.part(a, b) for a, b in zip([0, *starts], [*starts, None], strict=True)]
-    parts = [part for part in parts if any(row[0] == "USGS" for row in part.rows)] or [grid]
-    tables = [replace(find_table(part), skipped={}) for part in parts]
+    parts = [part for part in parts if _has_data(part)] or [grid]
+    tables = [find_table(part).without_preamble() for part in parts]
     table = tables[0]
     if len(tables) > 1:
         sites = text_column("site_no", (table["site_no"].cells[0] for table in tables))
@@ -102,6 +103,10 @@ def _site_table(document: Document, options: ReadOptions, log: Log) -> Table:
     if sites_here := table.get("site_no"):
         return select_station(table, [sites_here], options.station, log)
     return table
+
+
+def _has_data(part: Grid) -> bool:
+    return any(any(map(is_date, row)) for row in part.rows if not row[0].startswith("#"))
 
 
 def _series_name(table: Table, wanted: str | None, log: Log) -> str:

@@ -13,9 +13,9 @@ from glme.records.formats.usgs import mark_peaks
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.stacked import select_station
 from glme.records.table import Table, text_column
-from glme.records.tabular import read_series
+from glme.records.tables.stacked import select_station
+from glme.records.tables.tabular import read_series
 from glme.records.wording import LineError
 
 _PEAK_CARD = re.compile(r"3[ \w]{15}(1[5-9]|20)\d\d[ \d]{4}([ \d.-]{7}|\s*$)")
@@ -24,7 +24,11 @@ _FIELDS = {"site_no": (1, 16), "peak_va": (24, 31), "peak_cd": (31, 43), "gage_h
 
 def recognises(document: Document) -> bool:
     cards = [line for line in document.lines[:100] if line.startswith("3")]
-    return sum(bool(_PEAK_CARD.match(card)) for card in cards) > len(cards) / 2
+    peaks = list(filter(_PEAK_CARD.match, cards))
+    if len(peaks) <= len(cards) / 2:
+        return False
+    headed = {line[1:16] for line in document.lines[:100] if line.startswith(tuple("ZHNY"))}
+    return peaks[0][1:16] in headed or peaks[0][1:9].isdigit()
 
 
 def read(document: Document, options: ReadOptions, log: Log) -> Series:

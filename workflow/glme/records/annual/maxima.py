@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.duplicates import one_row_per_time
+from glme.records.annual.duplicates import one_row_per_time
+from glme.records.annual.steps import check_year_start, coverage, find_step
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.steps import check_year_start, coverage, find_step
-from glme.records.times import Precision, Times
-from glme.records.wording import count, listing, option, quoted, spans
+from glme.records.timing.times import Precision, Times
+from glme.records.wording import LineError, count, listing, option, quoted, spans
 
 _LONG_COLUMN = 200  # values: more years than most records have
 _LONGEST_COLUMN = 1000
@@ -36,8 +36,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     if times is None:
         return _undated(series, options, log)
     step = series.step or options.step or find_step(times)
-    if step != "annual" and times.precision.max() < (1 if step == "monthly" else 2):
-        raise InputError(f"the times are too coarse for {option('step', step)}. Leave it out.")
+    _check_precision(series, times, step)
     year_start = _year_start(series, times, step, options, log)
     years = times.years(year_start)
 
@@ -65,6 +64,20 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
         log.leave_out(span, "no value")
     return Maxima(rows, years, year_start)
+
+
+def _check_precision(series: Series, times: Times, step: str) -> None:
+    """Refuses a month's or a year's total among the days, which would become the maximum."""
+    needed = {"annual": Precision.YEAR, "monthly": Precision.MONTH}.get(step, Precision.DAY)
+    if times.precision.max() < needed:
+        raise InputError(f"the times are too coarse for {option('step', step)}. Leave it out.")
+    if (coarse := (times.precision < needed) & ~np.isnan(series.values)).any():
+        row = int(np.argmax(coarse))
+        raise LineError(
+            series.table.lines[row],
+            f"the value is for all of {times.label(row)}, unlike the others, so it may be a total. "
+            "Complete its date, or remove the row.",
+        )
 
 
 def _year_start(series: Series, times: Times, step: str, options: ReadOptions, log: Log) -> int:

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 
 from glme.errors import InputError
 from glme.records import vocabulary
-from glme.records.cells import is_date, share
+from glme.records.cells import has_digit, is_date, share
 from glme.records.options import ReadOptions
+from glme.records.record import Log
 from glme.records.table import Column, Table
 from glme.records.wording import choices, option
 
-_STARTS_AS_NUMBER = re.compile(r"[-+\u2212<>~(]?\s?[.,]?\d+(?![\d]*[-/:]+\d|\d*[A-Z]{2}\d)")
+_STARTS_AS_NUMBER = re.compile(r"[-+\u2212<>~(]?\s?[.,]?\d++(?![-/:]+\w|[A-Z]{2}\d)")
 _NOT_VALUES = vocabulary.STATION - {"gauge", "gage", "river"} | vocabulary.DAY_OF_YEAR
 
 
 def find_value_column(
-    table: Table, taken: Sequence[Column], options: ReadOptions, preferred: Sequence[str]
+    table: Table, taken: Sequence[Column], options: ReadOptions, preferred: Sequence[str], log: Log
 ) -> Column:
     """The column asked for, the format's usual one, or the only one that holds measurements."""
     if options.column:
@@ -24,6 +25,8 @@ def find_value_column(
         return usual
     covariates = [column for name in options.covariates for column in table.matches(name)]
     free = [column for column in table.columns if column not in (*taken, *covariates)]
+    if not taken and len(free) > 1:  # times that were not understood are no values
+        free = [column for column in free if column.key not in vocabulary.YEAR | vocabulary.DATE]
     numeric = [column for column in free if _holds_numbers(column)]
     found = [column for column in numeric if len(free) == 1 or not _is_auxiliary(column)]
     found = [column for column in found if not _is_filler(column)] or found
@@ -37,6 +40,8 @@ def find_value_column(
             f"none of the columns {choices(column.name for column in table.columns)} holds "
             f"measurements. If one does, name it with {option('column', 'NAME')}."
         )
+    if others := [column.name for column in numeric if column not in found]:
+        log.note(f"Taken for codes, counts or constants, and not read: {choices(others)}.")
     return found[0]
 
 
@@ -48,9 +53,14 @@ def _holds_numbers(column: Column) -> bool:
 
 
 def _is_auxiliary(column: Column) -> bool:
+    """True for "Quality" and "Rain flag", and not for "Long Creek" or "Rain in 3 days"."""
+    if column.key in vocabulary.AUXILIARY | _NOT_VALUES:
+        return True
     words = vocabulary.words(column.name)
-    is_described = bool(vocabulary.AUXILIARY.intersection(words)) and not column.unit
-    return is_described or column.key in _NOT_VALUES
+    if vocabulary.AUXILIARY.isdisjoint(words) or any(re.search("[.,]", c) for c in column.sample):
+        return False
+    has_few_values = len(column.distinct) <= min(40, len(column.cells) / 3)
+    return has_few_values or (words[-1] in vocabulary.AUXILIARY and not has_digit(column.name))
 
 
 def _is_filler(column: Column) -> bool:

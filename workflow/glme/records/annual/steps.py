@@ -6,13 +6,13 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.records.record import Log
-from glme.records.times import DAY, Precision, Times
+from glme.records.timing.times import DAY, Precision, Times
 from glme.records.wording import option
 
 
 def find_step(times: Times) -> str:
     """One of "annual", "daily" and "finer". Anything between is the user's to say."""
-    stamps = np.unique(times.stamps)
+    stamps = times.distinct
     per_year = len(stamps) / len(np.unique(times.years()))
     gap = np.median(np.diff(stamps.astype(int))) / DAY if len(stamps) > 1 else np.inf
     if gap <= 1.1:
@@ -36,7 +36,7 @@ def check_year_start(times: Times) -> None:
     """Refuses dated peaks that are one to a water year, and so not one to a calendar year."""
 
     def shared_years(month: int) -> int:
-        return len(np.unique(times.stamps)) - len(np.unique(times.years(month)))
+        return len(times.distinct) - len(np.unique(times.years(month)))
 
     if shared_years(1) < 2:
         return
@@ -53,7 +53,7 @@ def coverage(
 ) -> dict[int, float]:
     """The share of each year that has values. `present` marks the rows that have one."""
     if step == "finer":
-        stamps, seconds = _finer_spans(times.stamps, present, log)
+        stamps, seconds = _finer_spans(times, present, log)
     else:
         unit = "datetime64[M]" if step == "monthly" else "datetime64[D]"
         stamps = np.unique(times.stamps[present].astype(unit))
@@ -68,11 +68,9 @@ def coverage(
     return dict(zip(years.tolist(), shares.tolist(), strict=True))
 
 
-def _finer_spans(
-    stamps: np.ndarray, present: np.ndarray, log: Log
-) -> tuple[np.ndarray, np.ndarray]:
+def _finer_spans(times: Times, present: np.ndarray, log: Log) -> tuple[np.ndarray, np.ndarray]:
     """Each value's time and the seconds it stands for: up to its month's usual step."""
-    distinct = np.unique(stamps)
+    distinct = times.distinct
     gaps = np.diff(distinct.astype(int))
     gaps = np.append(gaps, gaps[-1])
     _, starts = np.unique(distinct.astype("datetime64[M]"), return_index=True)
@@ -88,5 +86,5 @@ def _finer_spans(
         )
     else:
         log.note(f"The maxima are of values {np.median(usual) / 60:g} minutes apart, not summed.")
-    has_value = np.isin(distinct, stamps[present])
+    has_value = np.searchsorted(distinct, times.take(present).distinct)
     return distinct[has_value], np.where(gaps <= 1.5 * usual, gaps, usual)[has_value]

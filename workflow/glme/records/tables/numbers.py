@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from glme.records.cells import has_digit
-from glme.records.decimal_mark import find_decimal_mark, to_float
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column, Table
+from glme.records.tables.decimal_mark import find_decimal_mark, to_float
 from glme.records.vocabulary import TRACE, fold, is_unit
 from glme.records.wording import LineError, count, listing, option, quoted
 
@@ -31,7 +31,7 @@ def read_numbers(
     parts = {
         cell: _MARKED_NUMBER.fullmatch(cell.translate(_PLAIN_SIGNS))
         for cell in column.distinct
-        if has_digit(cell) and cell.casefold() not in codes and not cell.startswith("#")
+        if _is_attempted_number(cell) and cell.casefold() not in codes
     }
     spelled = {cell: match["number"] for cell, match in parts.items() if match}
     mark = find_decimal_mark(table, column, spelled, options, log)
@@ -50,6 +50,11 @@ def read_numbers(
         kinds = (f"{quoted(cell) if cell else 'blank'} ({n:,})" for cell, n in absent.most_common())
         log.note(f"Missing in {quoted(column.name)}: {listing(kinds)}.")
     return values
+
+
+def _is_attempted_number(cell: str) -> bool:
+    is_infinite = cell.lower().lstrip("+-") in ("inf", "infinity")
+    return is_infinite or (has_digit(cell) and not cell.startswith("#"))  # not #DIV/0!
 
 
 def _check_readable(

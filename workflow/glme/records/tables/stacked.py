@@ -1,19 +1,21 @@
 """Picks one station from a table that stacks several."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from glme.errors import InputError
 from glme.records import vocabulary
-from glme.records.clock import Clock
 from glme.records.options import ReadOptions
 from glme.records.record import Log
-from glme.records.table import Column, Table
+from glme.records.table import Column, Table, filled_down
+from glme.records.timing.clock import Clock
 from glme.records.wording import choices, option, quoted
 
 _MOST_ID_COLUMNS = 3
+_MOST_PEAKS = 15_000  # different dates; more than that make a daily series
 
 
 def select_station(table: Table, keys: list[Column], wanted: str | None, log: Log) -> Table:
@@ -38,13 +40,16 @@ def station_columns(table: Table, clock: Clock | None, options: ReadOptions) -> 
     """The columns named as stations are, and those that tell apart rows of the same time."""
     taken = [*(clock.columns if clock else []), *table.matches(options.column or "")]
     labels = [column for column in table.columns if column not in taken and _holds_labels(column)]
-    named = [column for column in labels if _is_named_station(column, options)]
-    keys = named[:1]
-    if clock is None:
+    named = [column for column in labels if _is_named_station(column)]
+    # A name may be respelled along the record, so an id is the better guide.
+    ids = [column for column in named if not _is_name(column)] or list(filter(_is_steady, named))
+    keys = [column for column in ids if options.station or len(set(column.distinct) - {""}) > 1][:1]
+    if clock is None or not labels or len(table.columns) < len(clock.columns) + 2:
         return keys
 
     when = [column.cells for column in clock.columns]
-    if clock.date and len(table) < 50_000 and not (options.step and not options.station):
+    may_be_peaks = clock.date and len(clock.date.distinct) < _MOST_PEAKS
+    if clock.date and may_be_peaks and (options.station or not options.step):
         years = clock.date.map(_year_in, object)
         if _is_sparse(clock.date, years):  # dated peaks share years, seldom days
             when = [years]
@@ -72,7 +77,7 @@ def _with_companions(keys: list[Column], labels: list[Column], named: list[Colum
         column
         for column in labels
         if column not in keys
-        and len(column.distinct) > 1
+        and (len(column.distinct) > 1 or (column in named and len(keys[0].distinct) == 1))
         and (column in named or (not named and abs(column.number - keys[0].number) == 1))
         and _clashes([other.cells for other in (*keys, column)]) == groups
     ]
@@ -80,21 +85,29 @@ def _with_companions(keys: list[Column], labels: list[Column], named: list[Colum
 
 
 def _holds_labels(column: Column) -> bool:
-    decimals = [text for text in column.sample if re.fullmatch(r"-?\d*[.,]\d+", text)]
+    decimals = [text for text in column.sample if re.fullmatch(r"-?\d*[.,]0*[1-9]\d*", text)]
     is_repeated = len(column.distinct) <= max(len(column.cells) / 2, 1)
     return (
         is_repeated and any(column.distinct) and (not decimals or column.key in vocabulary.STATION)
     )
 
 
-def _is_named_station(column: Column, options: ReadOptions) -> bool:
+def _is_named_station(column: Column) -> bool:
+    if column.key in ("gauge", "gage"):  # may be the gauge's reading
+        return _splits_evenly(column)
     words = set(vocabulary.words(column.name))
-    has_name = column.key in vocabulary.STATION or bool(
-        words & {"station", "site"} and words & {"id", "number", "no", "code", "name"}
-    )
-    is_measurement = column.key in ("gauge", "gage") and not _splits_evenly(column)
-    several = len(set(column.distinct) - {""}) > 1
-    return has_name and not is_measurement and (several or options.station is not None)
+    is_compound = words & {"station", "site"} and words & {"id", "number", "no", "code", "name"}
+    return column.key in vocabulary.STATION or bool(is_compound)
+
+
+def _is_name(column: Column) -> bool:
+    return column.key.endswith("name") or column.key in ("location", "river")
+
+
+def _is_steady(column: Column) -> bool:
+    """False for the names of storms, and for a name that is mistyped once."""
+    rows = Counter(column.cells.tolist())
+    return "" not in rows and min(rows.values()) > 2
 
 
 def _splits_evenly(column: Column) -> bool:
@@ -125,8 +138,7 @@ def _clashes(columns: Sequence[np.ndarray]) -> int:
 
 def _filled_down(column: Column) -> np.ndarray:
     """Merged cells name a station on its first row only."""
-    stated = np.where(column.cells != "", np.arange(len(column.cells)), 0)
-    return column.cells[np.maximum.accumulate(stated)]
+    return filled_down(column.cells, column.cells != "")
 
 
 def _matching(stations: list[tuple], keys: list[Column], wanted: str) -> list[tuple]:
@@ -136,10 +148,11 @@ def _matching(stations: list[tuple], keys: list[Column], wanted: str) -> list[tu
     exact = [station for station in stations if "/".join(station) == wanted]
     whole = [station for station in stations if _plain(" ".join(station)) == _plain(wanted)]
     part = [station for station in stations if _plain(wanted) in map(_plain, station)]
-    return exact or whole or part
+    within = [station for station in stations if {*_plain(wanted)} <= {*_plain(" ".join(station))}]
+    return exact or whole or part or (within if len(keys) == 1 else [])
 
 
 def _plain(text: str) -> list[str]:
     """Spreadsheets and YAML drop an id's leading zeros."""
-    words = vocabulary.words(text)
+    words = vocabulary.words(re.sub(r"\.0\b", "", text))
     return [word.lstrip("0") for word in words if word not in ("usgs", "ghcnd")]

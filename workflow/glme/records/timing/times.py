@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,12 @@ class Times:
 
     stamps: np.ndarray  # datetime64[s]
     precision: np.ndarray
+
+    @cached_property
+    def distinct(self) -> np.ndarray:
+        """The different valid stamps, in order."""
+        stamps = np.sort(self.stamps[~np.isnat(self.stamps)])  # several times quicker than unique
+        return stamps[np.diff(stamps.astype(int), prepend=np.iinfo(int).min // 2) > 0]
 
     def take(self, rows: np.ndarray) -> "Times":
         return Times(self.stamps[rows], self.precision[rows])

@@ -8,9 +8,8 @@ from glme.records.table import Grid
 from glme.records.wording import LineError
 
 # A quoted text, a date with a month name or a time of day, or anything else up to a space.
-_TOKEN = re.compile(
-    r'"[^"]*"|(?:\d\d? [^\W\d]\S{2,8} \d{4}(?!\S)|[^ \t]+)(?: \d\d?:\d\d\S*(?: [AP]M)?)?'
-)
+_NAMED_DATE = r"(?:\d\d? [^\W\d]\S{2,8}|[^\W\d]\S{2,8} \d\d?,) \d{4}(?!\S)"
+_TOKEN = re.compile(rf'"[^"]*"|(?:{_NAMED_DATE}|[^ \t]+)(?: \d\d?:\d\d\S*(?: [AP]M)?)?')
 
 Span = tuple[int, int]
 
@@ -25,8 +24,7 @@ def tokens(line: str) -> list[str]:
 
 def split_on_spaces(lines: list[str]) -> Grid:
     rows = [line.split() if _is_simple(line) else tokens(line) for line in lines]
-    widths = Counter(len(row) for row in spread(rows) if _is_data(row))
-    usual = max(widths, key=lambda width: (widths[width] > widths.total() / 10, width), default=1)
+    usual = _usual_width(rows)
     grid, spans = Grid(" "), None
     for number, (line, row) in enumerate(zip(lines, rows, strict=True), 1):
         if 1 < len(row) < usual and _is_data(row) and not any(map(has_word, row[:1])):
@@ -36,6 +34,13 @@ def split_on_spaces(lines: list[str]) -> Grid:
             row = _header_cells(line, usual)
         grid.add(number, row)
     return grid
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    """The most cells that rows commonly have. The others have empty cells, or are titles."""
+    widths = [len(row) for row in spread(rows) if _is_data(row)]
+    common = [width for width, times in Counter(widths).items() if times > 1 + len(widths) / 10]
+    return max(common or widths[-1:] or [1])
 
 
 def _is_simple(line: str) -> bool:

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from glme.records.aligned import split_on_spaces, tokens
+from glme.records import limits
 from glme.records.cells import has_digit, has_word, is_datum, is_year, spread
+from glme.records.files.aligned import split_on_spaces, tokens
 from glme.records.table import Grid
-from glme.records.wording import LineError
 
 _SEPARATORS = "\t;|, "  # in order of trust: commas and spaces also occur inside numbers
 _ONE_NUMBER = re.compile(r"[-+\u2212]?(\d*|\d{1,3}([^\d\t;|]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?")
-_TWO_CELLS = re.compile(r"[\d./-]{4,}\s+[\d.\s]+|[\d./-]+[,;]")
+_TWO_CELLS = re.compile(r"(\S+\s+)*[\d./-]+\s+[-\d.]+|[\d./-]+[,;]")
 
 
 def split_lines(lines: list[str]) -> Grid:
@@ -24,14 +24,13 @@ def split_lines(lines: list[str]) -> Grid:
         for number, line in enumerate(lines, 1):
             grid.add(number, [line.strip().rstrip(",;").strip('"')])
         return grid
+    limits.check_shape(1, sum(line.count(separator) for line in lines))
     try:
         for number, cells in _records(lines, separator):
             grid.add(number, cells)
     except csv.Error:  # a stray quote must not swallow the lines after it
         grid = Grid(separator)
         for number, line in enumerate(lines, 1):
-            if len(line) > csv.field_size_limit():
-                raise LineError(number, "the line is too long to be a row of a table.") from None
             grid.add(number, _split(line, separator))
     return grid
 
@@ -43,7 +42,8 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
     last = 0
     for cells in reader:
         first, last = last + 1, reader.line_num
-        if last > first and any(_is_data(line[:5000], separator) for line in lines[first:last]):
+        is_whole_row = last > first and lines[first - 1].count(separator) >= len(cells) - 1
+        if is_whole_row and any(_is_data(line[:5000], separator) for line in lines[first:last]):
             raise csv.Error("a quoted cell holds rows of data")
         yield first, cells
 
@@ -51,6 +51,8 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         return tokens(line)
+    if line.count('"') % 2:
+        return line.split(separator)
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
@@ -60,7 +62,9 @@ def _find_separator(lines: list[str]) -> str:
     sample = [line[:5000] for line in spread(content, 100) if has_digit(line)]
     if _is_one_column(content):
         return ""
-    scores = {mark: sum(_is_data(line, mark) for line in sample) for mark in _SEPARATORS}
+    fits = [[mark for mark in _SEPARATORS if _is_data(line, mark)] for line in sample]
+    scores = {mark: sum(mark in marks for marks in fits) for mark in _SEPARATORS}
+    scores[" "] = fits.count([" "])  # spaces also pad the other separators
     best = max(scores.values())
     if best == 0:
         return ""
@@ -81,8 +85,10 @@ def _is_one_column(lines: list[str]) -> bool:
     """Tells a column of numbers such as 12,5 or 1 234 from the pairs 1990,125 and 87 125."""
     lines = [line[:5000].strip() for line in lines[:500]]
     start = next((place for place, line in enumerate(lines) if is_datum(line.strip('"'))), None)
-    numeric = [line.strip('"') for line in lines if has_digit(line) and not has_word(line)]
-    if start is None or not all(_ONE_NUMBER.fullmatch(line) for line in numeric):
+    with_digits = [line.strip('"') for line in lines if has_digit(line)]
+    numeric = [line for line in with_digits if not line[0].isalpha() and not has_word(line)]
+    is_numeric = len(numeric) > len(with_digits) / 2 and all(map(_ONE_NUMBER.fullmatch, numeric))
+    if start is None or not is_numeric:
         return False
     leads = [re.split(r"[,\s]", line)[0] for line in numeric if re.search(r"[,\s]", line)]
     if not leads:

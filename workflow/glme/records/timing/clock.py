@@ -7,12 +7,12 @@ import numpy as np
 from glme.records import vocabulary
 from glme.records.cells import whole_number
 from glme.records.date_spellings import seconds_of
-from glme.records.dates import from_dates
 from glme.records.options import ReadOptions
 from glme.records.record import Log
-from glme.records.table import Column
-from glme.records.times import Precision, Times, from_parts
-from glme.records.years import common_era, from_year_labels, year_of
+from glme.records.table import Column, filled_down
+from glme.records.timing.dates import from_dates
+from glme.records.timing.times import Precision, Times, from_parts
+from glme.records.timing.years import common_era, from_year_labels, year_of
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,8 @@ class Clock:
         unknown = np.zeros_like(year)
         month = self.month.map(month_of, int) if self.month else unknown + 1
         day = self.day.map(_day_of, int) if self.day else unknown
-        # Merged cells give the year on its first row only.
-        stated = (self.main.cells != "") | (month <= 0)
-        year = year[np.maximum.accumulate(np.where(stated, np.arange(len(year)), 0))]
+        year = filled_down(year, (self.main.cells != "") | (month <= 0))
+        month = filled_down(month, (month != 0) | (day <= 0)) if repeats(self.main) else month
         year = common_era(year, options.first_year, log)
         if self.month:
             return from_parts(year, month, day)

@@ -8,14 +8,22 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.records import vocabulary
-from glme.records.cells import is_compact_date, is_date, is_number, is_year, share, whole_number
-from glme.records.clock import Clock, month_of, repeats
+from glme.records.cells import (
+    has_digit,
+    is_compact_date,
+    is_date,
+    is_number,
+    is_year,
+    share,
+    whole_number,
+)
 from glme.records.date_spellings import seconds_of
 from glme.records.options import ReadOptions
-from glme.records.serials import is_serial
 from glme.records.table import Column, Table
+from glme.records.timing.clock import Clock, month_of, repeats
+from glme.records.timing.serials import is_serial
+from glme.records.timing.years import is_split_years, year_of
 from glme.records.wording import choices, option, quoted
-from glme.records.years import is_split_years, year_of
 
 
 def find_clocks(table: Table, options: ReadOptions) -> list[Clock]:
@@ -30,7 +38,7 @@ def find_clocks(table: Table, options: ReadOptions) -> list[Clock]:
         return []
     else:
         dates = [column for column in columns if _holds_dates(column)]
-        named = [column for column in columns if column.key in vocabulary.DATE]
+        named = list(filter(_is_named_date, columns))
         dates = dates or list(filter(is_serial, named))
         years = _year_columns([column for column in columns if column not in dates], bool(dates))
     clocks = [Clock(date=column) for column in dates]
@@ -68,26 +76,33 @@ def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Cl
 
 def check_timeless(table: Table, value: Column) -> None:
     """Refuses to take values for annual maxima when they have times that were not understood."""
+    years = list(map(year_of, value.distinct[:50]))
+    runs_on = sum(after - before == 1 for before, after in pairwise(years)) > 0.8 * len(years) > 3
+    if value.key in vocabulary.YEAR or (runs_on and is_year(str(years[0]))):
+        raise InputError("the file has years but no values beside them. Export it again.")
     for column in table.columns:
         is_named = column.key in vocabulary.YEAR | vocabulary.DATE | vocabulary.MONTH
-        if column is not value and column.sample and (is_named or _looks_like_labels(column)):
+        example = next(filter(None, column.distinct), None)
+        if column is not value and example and (is_named or _looks_like_labels(column)):
             raise InputError(
-                f"the column {quoted(column.name)} holds {quoted(column.sample[0])}, which is not "
+                f"the column {quoted(column.name)} holds {quoted(example)}, which is not "
                 "a year or a date that glme knows. Write years as 1990 and dates as 1990-01-31, "
                 f"or name another column with {option('time_column', 'NAME')}."
             )
 
 
 def _looks_like_labels(column: Column) -> bool:
-    is_text = share(is_number, column.sample) < 0.5
-    return is_text and len(column.distinct) > max(len(column.cells) / 30, 3)
+    is_text = bool(column.sample) and share(is_number, column.sample) < 0.5
+    numbers = list(map(whole_number, column.distinct[:1000]))
+    counts_up = len(numbers) > 5 and numbers[0] > 999 and numbers == sorted(numbers)
+    return counts_up or (is_text and len(column.distinct) > max(len(column.cells) / 30, 3))
 
 
 def _holds_dates(column: Column) -> bool:
     if is_split_years(column) or len(column.sample) == 0:
         return False
-    is_named = column.key in vocabulary.DATE or "dat" in column.key
-    if is_named and share(_is_compact_month, column.sample) > 0.9:
+    is_named = _is_named_date(column)
+    if (is_named or len(column.sample) > 11) and share(_is_compact_month, column.sample) > 0.9:
         return True
     if share(is_compact_date, column.sample) > 0.7:
         return is_named or len(column.distinct) > len(column.cells) / 1000 + 1  # not an id
@@ -95,6 +110,11 @@ def _holds_dates(column: Column) -> bool:
     return (
         share(lambda text: year_of(text) < 0, dates) > 0.5 and len(dates) > len(column.sample) / 2
     )
+
+
+def _is_named_date(column: Column) -> bool:
+    words = set(vocabulary.words(column.name))
+    return column.key in vocabulary.DATE or bool(words & {"date", "dates", "datum", "dt"})
 
 
 def _is_compact_month(text: str) -> bool:
@@ -111,6 +131,7 @@ def _year_columns(columns: list[Column], has_dates: bool) -> list[Column]:
     if named:
         return named
     found = list(filter(_holds_years, columns))
+    found = [column for column in found if len(column.distinct) > 1] or found  # not a station id
     if has_dates:
         return [column for column in found if "year" in column.key]
     return found or [column for column in columns[:1] if _holds_short_years(column)]
@@ -123,7 +144,8 @@ def _holds_years(column: Column) -> bool:
         return False
     if len(years) == 1:
         return column.number == 1
-    return bool(np.median(np.diff(sorted(years))) <= 2) or "year" in column.key
+    is_in_order = column.number == 1 and years == sorted(years) and years[-1] <= 2100
+    return is_in_order or bool(np.median(np.diff(sorted(years))) <= 2) or "year" in column.key
 
 
 def _holds_short_years(column: Column) -> bool:
@@ -146,7 +168,8 @@ def _with_month_and_day(year: Column, columns: list[Column]) -> Clock:
     if month and month.key == "mm" and not _named(nearest, vocabulary.DAY, 31):
         month = month if repeats(year) else None  # millimetres
     if month:
-        return Clock(year=year, month=month, day=_named(nearest, vocabulary.DAY, 31))
+        day = _named(nearest, vocabulary.DAY | {"date"}, 31)
+        return Clock(year=year, month=month, day=day)
     if not repeats(year):
         return Clock(year=year)
     if day := _named(nearest, vocabulary.DAY_OF_YEAR | vocabulary.DAY, 366, reach=300):
@@ -174,7 +197,7 @@ def _with_hour(clock: Clock, columns: list[Column]) -> Clock:
         if is_named and _counts_to(column, 2400):
             return replace(clock, hour=column, minute=_named(others, vocabulary.MINUTE, 59))
         is_next = column.number == last + 1 and column is not columns[-1]
-        if is_next and _counts_to(column, 24, reach=23) and len(column.distinct) == 24:
+        if is_next and len(column.distinct) == 24 and _counts_to(column, 24):
             return replace(clock, hour=column)
     return clock
 
@@ -189,6 +212,7 @@ def _named(
 def _counts_to(column: Column, top: int, reach: int = 0) -> bool:
     """True for whole numbers up to `top`, of which the largest is at least `reach`."""
     convert = month_of if top == 12 else whole_number
-    numbers = [convert(text) for text in column.cells[:: len(column.cells) // 2000 | 1] if text]
+    cells = (text for text in column.distinct[:2000] if has_digit(text) or convert(text) > 0)
+    numbers = list(map(convert, cells))
     fitting = [number for number in numbers if 0 <= number <= top]
-    return len(fitting) > 0.9 * len(numbers) and max(fitting) >= reach
+    return len(fitting) > 0.85 * len(numbers) and max(fitting) >= reach

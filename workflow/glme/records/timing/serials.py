@@ -7,9 +7,10 @@ import numpy as np
 from glme.records.date_spellings import readings, split_clock
 from glme.records.record import Log
 from glme.records.table import Column
-from glme.records.times import DAY, Precision, Times
+from glme.records.timing.times import DAY, Precision, Times
 
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
+_LAST_DAY_NUMBER = 80_000  # in the year 2119
 _SERIAL = re.compile(r"-?\d{1,13}([.,]\d+)?")
 
 
@@ -17,7 +18,9 @@ def is_serial(column: Column) -> bool:
     """True for a spreadsheet's day numbers and for Unix times, which only a name marks as dates."""
     numbers = [text for text in column.sample if _SERIAL.fullmatch(text)]
     spelled = [text for text in numbers if len(text) in (4, 6, 8, 10, 12) and _is_calendar(text)]
-    is_large = any(abs(_serial(text)) > 3000 for text in numbers)
+    largest = max((abs(_serial(text)) for text in numbers), default=0)
+    is_padded = any(re.match(r"0\d", text) for text in numbers)  # 050131 is a date run together
+    is_large = (3000 < largest < _LAST_DAY_NUMBER or largest > 1e8) and not is_padded
     return (
         is_large and len(numbers) > 0.8 * len(column.sample) and len(spelled) < 0.8 * len(numbers)
     )
@@ -34,7 +37,7 @@ def _serial(text: str) -> float:
 def from_serials(column: Column, log: Log) -> Times:
     serials = column.map(_serial, float)
     largest = np.nanmax(np.abs(serials))
-    if largest < 100_000:
+    if largest < _LAST_DAY_NUMBER:
         epoch, seconds, kind = _SPREADSHEET_EPOCH, serials * DAY, "spreadsheet day numbers"
     else:
         epoch, kind = np.datetime64(0, "s"), "Unix times"

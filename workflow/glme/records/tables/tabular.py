@@ -1,27 +1,26 @@
 """A table to a series: one station, one column of values, and the time of each row."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from glme.errors import InputError
 from glme.records import vocabulary
-from glme.records.cells import has_digit, has_word, is_datum, is_number
-from glme.records.clock import Clock
-from glme.records.numbers import read_numbers, unit_in_cells
+from glme.records.cells import has_digit, is_number
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.stacked import select_station, station_columns
-from glme.records.table import Column, Table
-from glme.records.time_columns import check_timeless, choose_clock, find_clocks
-from glme.records.times import Precision, Times
-from glme.records.value_column import find_value_column
-from glme.records.wide import unfold
+from glme.records.table import SECTION, Column, Table
+from glme.records.tables.numbers import read_numbers, unit_in_cells
+from glme.records.tables.stacked import select_station, station_columns
+from glme.records.tables.value_column import find_value_column
+from glme.records.tables.wide import unfold
+from glme.records.timing.clock import Clock
+from glme.records.timing.time_columns import check_timeless, choose_clock, find_clocks
+from glme.records.timing.times import Precision, Times
 from glme.records.wording import LineError, choices, option, quoted
-from glme.records.years import year_of
 
-_LONGEST_FOOTER = 50  # rows
 _LONGEST_GAP = 300  # years; a longer one is a mistyped year
 
 
@@ -31,9 +30,11 @@ def read_series(
     """`preferred` names the columns to read, best first, if the options name none."""
     for reason, lines in table.skipped.items():
         log.leave_out_lines(lines, reason)
-    table = unfold(_without_text_rows(table, log), options, log)
+    table = unfold(table, options, log)
     clocks = find_clocks(table, options)
     keys = station_columns(table, clocks[0] if clocks else None, options)
+    if table.get(SECTION) not in (None, *keys):
+        log.warn(f"The tables under {choices(table[SECTION].distinct)} were read as one record.")
     if keys:
         table = select_station(table, keys, options.station, log)
         clocks = find_clocks(table, options)
@@ -43,7 +44,7 @@ def read_series(
     key_places = {column.number for column in keys}
     taken = [column for column in table.columns if column.number in key_places]
     taken += [column for clock in clocks for column in clock.columns]
-    column = find_value_column(table, taken, options, preferred)
+    column = find_value_column(table, taken, options, preferred, log)
     times = None
     if clocks:
         clock = choose_clock(clocks, column, options)
@@ -57,28 +58,10 @@ def read_series(
         _check_years(times, table)
     else:
         check_timeless(table, column)
+        _check_header(column, log)
 
     values = read_numbers(table, column, options, log, trace_is_zero=_is_daily(times))
     return Series(table, column, times, values, _unit(table, column))
-
-
-def _without_text_rows(table: Table, log: Log) -> Table:
-    """Leaves out footers and subheadings, which would pass for stations or values."""
-    if len(table.columns) == 1:  # here short text, and text between values, is a missing value
-        is_data = table.columns[0].map(lambda cell: len(cell) < 8 or not has_word(cell), bool)
-        is_text = np.arange(len(table)) > np.flatnonzero(is_data).max(initial=0)
-    else:
-        filled = sum((column.cells != "").astype(int) for column in table.columns)
-        is_text = np.zeros(len(table), bool)
-        is_unusual = (filled == 1) | (np.arange(len(table)) >= len(table) - _LONGEST_FOOTER)
-        for row in np.flatnonzero(is_unusual):
-            cells = [column.cells[row] for column in table.columns]
-            is_total = vocabulary.fold(cells[0]) in vocabulary.SUMMARY
-            is_text[row] = is_total or not any(is_datum(c) or year_of(c) > 0 for c in cells)
-    if is_text.all():
-        return table
-    log.leave_out_lines(table.lines[is_text], "text or totals, not data")
-    return table.take(~is_text)
 
 
 def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:
@@ -94,6 +77,12 @@ def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:
         f"no one station or column is named {quoted(str(options.station))}. Leave out "
         f"{option('station', 'ID')}, or give it one of {choices(c.name for c in table.columns)}."
     )
+
+
+def _check_header(column: Column, log: Log) -> None:
+    """Above a bare column, nothing tells a header from a first value with a remark."""
+    if re.search(r"(^|\s)\d[\d.,]*$", column.name) and column.is_named:
+        log.warn(f"{quoted(column.name)} was taken for the column's name, not for a value.")
 
 
 def _dated_rows(table: Table, clock: Clock, times: Times, value: Column, log: Log) -> np.ndarray:

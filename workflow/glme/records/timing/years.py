@@ -9,7 +9,7 @@ from glme.records.cells import share, whole_number
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column
-from glme.records.times import Times, from_parts
+from glme.records.timing.times import Times, from_parts
 from glme.records.wording import option
 
 BUDDHIST_OFFSET = 543

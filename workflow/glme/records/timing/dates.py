@@ -1,15 +1,21 @@
 """A column of dates to times, in the one order of day and month that fits them all."""
 
+import re
+
 import numpy as np
 
 from glme.records.date_spellings import NO_DATE, ORDERS, readings, seconds_of, split_clock
 from glme.records.options import ReadOptions
 from glme.records.record import Log
-from glme.records.serials import from_serials, is_serial
 from glme.records.table import Column
-from glme.records.times import DAY, Times, from_parts
+from glme.records.timing.serials import from_serials, is_serial
+from glme.records.timing.times import DAY, Precision, Times, from_parts
+from glme.records.timing.years import common_era, from_year_labels, is_split_years
 from glme.records.wording import LineError, option, quoted
-from glme.records.years import common_era, from_year_labels, is_split_years
+
+_YEAR = "(?:1[5-9]|2[01])[0-9]{2}"
+_ALL_ISO = re.compile(rf"(?:{_YEAR}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?\n)++", re.ASCII)
+_ALL_COMPACT = re.compile(rf"(?:{_YEAR}(?:\d\d){{2,4}}\n)++", re.ASCII)
 
 
 def from_dates(column: Column, lines: np.ndarray, options: ReadOptions, log: Log) -> Times:
@@ -17,6 +23,26 @@ def from_dates(column: Column, lines: np.ndarray, options: ReadOptions, log: Log
         return from_year_labels(column, options, log)
     if is_serial(column):
         return from_serials(column, log)
+    return _from_uniform(column.cells) or _from_spelled(column, lines, options, log)
+
+
+def _from_uniform(cells: np.ndarray) -> Times | None:
+    """A quick way for long series that a machine wrote, as 1990-01-31 06:00 or 1990013106."""
+    text = "\n".join(cells.tolist()) + "\n"
+    if _ALL_ISO.fullmatch(text):
+        try:
+            return Times(cells.astype("datetime64[s]"), np.full(len(cells), Precision.DAY))
+        except ValueError:
+            return None
+    if not _ALL_COMPACT.fullmatch(text):
+        return None
+    digits = np.array([int(cell.ljust(12, "0")) for cell in cells.tolist()])
+    month, day, hour, minute = (digits // 10**place % 100 for place in (6, 4, 2, 0))
+    seconds = np.where((hour <= 24) & (minute < 60), (hour * 60 + minute) * 60, -1)
+    return from_parts(digits // 10**8, month, day).at_clock(seconds)
+
+
+def _from_spelled(column: Column, lines: np.ndarray, options: ReadOptions, log: Log) -> Times:
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
     pairs = map(split_clock, column.cells.tolist())
@@ -43,7 +69,8 @@ def from_dates(column: Column, lines: np.ndarray, options: ReadOptions, log: Log
         )
     log.extend(remarks)
     if len(candidates) > 1 or options.date_order:
-        row = int(np.argmin(np.isnat(times.stamps)))
+        year, month, day = dates[day_codes, ORDERS.index(orders[0])].T
+        row = int(np.argmax(day != month))
         log.note(f"Dates such as {quoted(column.cells[row])} were read as {times.label(row)}.")
     return times.at_clock(np.array([seconds_of(clock) for clock in clocks])[clock_codes])
 
@@ -66,5 +93,5 @@ def _possible_orders(candidates: dict[str, Times], options: ReadOptions) -> list
 
 
 def _is_day_after_day(times: Times) -> bool:
-    days = np.unique(times.stamps[~np.isnat(times.stamps)]).astype(int)
+    days = times.distinct.astype(int)
     return len(days) > 50 and np.mean(np.diff(days) == DAY) > 0.98

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from glme.records.maxima import Maxima
-from glme.records.numbers import read_numbers
+from glme.records.annual.maxima import Maxima
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
+from glme.records.tables.numbers import read_numbers
 from glme.records.wording import LineError, quoted
 
 

@@ -65,6 +65,8 @@ def find_decimal_mark(
             log.note(reading)
         else:
             log.warn(f"{reading} If that is wrong, give {option('decimal', 'point or comma')}.")
+    elif not is_proven:
+        log.note(f"The point in numbers such as {quoted(example)} was read as a decimal point.")
     return mark
 
 

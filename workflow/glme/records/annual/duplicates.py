@@ -4,7 +4,8 @@ import numpy as np
 
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.times import Times
+from glme.records.table import filled_down
+from glme.records.timing.times import Times
 from glme.records.wording import LineError, count, option
 
 
@@ -18,7 +19,7 @@ def one_row_per_time(
     preference = {"max": -values[rows], "last": -rows}.get(keep or "", rows)
     rows = rows[np.lexsort((preference, moments[rows]))]
     is_first = np.diff(moments[rows], prepend=moments[rows[0]] - 1) != 0
-    kept = rows[np.maximum.accumulate(np.where(is_first, np.arange(len(rows)), 0))]
+    kept = filled_down(rows, is_first)
     differs = values[rows] != values[kept]
     if step == "finer" and (twice := differs & _is_clock_change(times.stamps[rows])).any():
         log.note(f"{count(twice.sum(), 'time')} recur as the clocks go back; all values were kept.")

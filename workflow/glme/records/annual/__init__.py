@@ -1,0 +1,1 @@
+"""From a series to one maximum a year."""

@@ -1,0 +1,50 @@
+"""Rows of a table's body that are not data, and would pass for stations or values."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from glme.records.cells import has_digit, has_word, is_datum, is_time, share
+from glme.records.table import Table
+from glme.records.timing.years import year_of
+from glme.records.vocabulary import SUMMARY, fold
+
+_LONGEST_FOOTER = 50  # rows
+
+
+def without_text_rows(table: Table) -> Table:
+    is_text = _below_the_values(table) if len(table.columns) == 1 else _text_rows(table)
+    if is_text.all():
+        return table
+    skipped = table.skipped | {"text or totals, not data": table.lines[is_text].tolist()}
+    table = table.take(~is_text)
+    columns = [column for column in table.columns if column.is_named or any(column.cells)]
+    return replace(table, columns=columns, skipped=skipped)
+
+
+def _below_the_values(table: Table) -> np.ndarray:
+    """In a bare column, short text and text between the values are missing values."""
+    is_data = table.columns[0].map(lambda cell: not _is_prose(cell), bool)
+    return np.arange(len(table)) > np.flatnonzero(is_data).max(initial=0)
+
+
+def _is_prose(cell: str) -> bool:
+    return (len(cell) > 7 and has_word(cell)) or (cell[:1].isalpha() and " " in cell)
+
+
+def _text_rows(table: Table) -> np.ndarray:
+    """Subheadings, which have one cell, and the footer."""
+    filled = sum((column.cells != "").astype(int) for column in table.columns)
+    is_unusual = (filled == 1) | (np.arange(len(table)) >= len(table) - _LONGEST_FOOTER)
+    labels = table.columns[0].cells[-_LONGEST_FOOTER:].tolist()
+    is_numeric = share(is_datum, labels) > 0.7
+    lone = {label for label in labels if label[:1].isalpha() and labels.count(label) == 1}
+    is_text = np.zeros(len(table), bool)
+    for row in np.flatnonzero(is_unusual):
+        cells = [column.cells[row] for column in table.columns if column.cells[row]]
+        has_data = any(is_datum(cell) or year_of(cell) > 0 for cell in cells)
+        is_remark = is_numeric and not has_digit(cells[0]) and not any(map(is_time, cells))
+        is_text[row] = not has_data or (
+            cells[0] in lone and (is_remark or fold(cells[0]) in SUMMARY)
+        )
+    return is_text

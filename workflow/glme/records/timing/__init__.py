@@ -1,0 +1,1 @@
+"""From columns of years or dates to points in time."""
