@@ -223,10 +223,15 @@ def test_hydat_with_a_column_for_each_month(read):
     assert maxima(read("\n".join(lines))) == DAILY_MAXIMA
 
 
+def test_hydat_by_day_of_the_year(read):
+    content = daily(" ID,PARAM,YEAR,DD,Value,SYM", "01AB001,1,{t:%Y,%j},{v},")
+    assert maxima(read("\ufeff\ufeff" + content)) == DAILY_MAXIMA
+
+
 def test_hydat_annual_extremes(read):
     content = text(
-        "ID,PARAM,Year,HH:MM,MM-DD,MAX,SYM,HH:MM,MM-DD,MIN,SYM",
-        "01AB001,1,{t},10:15,05-12,{v},,09:00,02-03,1.5,B",
+        "ID,PARAM,Year,HH:MM,MM--DD,MAX,SYM,HH:MM,MM--DD,MIN,SYM",
+        "01AB001,1,{t},10:15,05--12,{v},,09:00,02--03,1.5,B",
     )
     assert maxima(read(content)) == ANNUAL
 

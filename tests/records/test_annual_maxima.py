@@ -91,6 +91,11 @@ def test_two_dated_peaks_in_a_year_give_the_larger(read):
     assert says(record.left_out, "line 7", "not the largest")
 
 
+def test_a_day_and_month_beside_the_year_is_no_date(read):
+    content = text("year,day,q", lambda t, v: f"{t},{t % 28 + 1}-May,{v}")
+    assert maxima(read(content, year_start=10)) == ANNUAL
+
+
 def test_centuries(read):
     long = dict.fromkeys(range(1880, 2011), 1.5)
     assert maxima(read(text("year,q", lambda t, v: f"{t % 100:02},{v}", long))) == long

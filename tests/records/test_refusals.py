@@ -30,7 +30,7 @@ def archive(**members):
 AMBIGUOUS = {
     "which column": (TWO_COLUMNS, {"column": "south"}, ANNUAL),
     "a name with a word for a code": (
-        text("year,Long Creek,Bear Creek", "{t},{v},2.5", WHOLE),
+        text("year,Long Creek,Bear Creek", "{t},{v},{v}.5", WHOLE),
         {"column": "long creek"},
         WHOLE,
     ),

@@ -33,7 +33,7 @@ def first_data_row(rows: list[Row]) -> int:
 def split_body(grid: Grid, start: int) -> tuple[Grid, dict[str, list[int]], dict[int, str]]:
     """The rows of data, the lines that are skipped, and headings by the row they stand above."""
     body, comments, repeats, headings = Grid(grid.separator), [], [], {}
-    above = set(grid.rows[max(start - 3, 0) : start])
+    above = set(grid.rows[max(start - 3, 0) : start]) - {grid.rows[start]}
     for at, row in enumerate(grid.rows[start:], start):
         if row[0][:1] in "#`" and is_comment(row):
             comments.append(grid.lines[at])

@@ -49,9 +49,9 @@ def find_decimal_mark(
         return None
 
     example = numbers[doubtful[0]]
-    mark = shown.pop() if len(shown) == 1 else None
+    mark = min(shown) if len(shown) == 1 else None
     is_proven = mark is not None
-    if not shown and not is_proven:
+    if not shown:
         mark = _likely_mark(table, list(numbers.values()))
     if mark is None:
         raise LineError(

@@ -30,7 +30,7 @@ def read_header(above: list[Row], first: Row, width: int) -> tuple[int, Row, Row
 
 
 def _is_decoration(row: Row) -> bool:
-    is_rdb_format = {"5s", "15s"} <= set(row)
+    is_rdb_format = "15s" in row and any(re.fullmatch(r"\d+d", cell) for cell in row)
     return is_rdb_format or all(map(_DECORATION.fullmatch, row))
 
 

@@ -48,8 +48,8 @@ def station_columns(table: Table, clock: Clock | None, options: ReadOptions) -> 
         return keys
 
     when = [column.cells for column in clock.columns]
-    may_be_peaks = clock.date and len(clock.date.distinct) < _MOST_PEAKS
-    if clock.date and may_be_peaks and (options.station or not options.step):
+    may_share_years = options.step and not options.station
+    if clock.date and len(clock.date.distinct) < _MOST_PEAKS and not may_share_years:
         years = clock.date.map(_year_in, object)
         if _is_sparse(clock.date, years):  # dated peaks share years, seldom days
             when = [years]

@@ -54,8 +54,9 @@ class Clock:
         unknown = np.zeros_like(year)
         month = self.month.map(month_of, int) if self.month else unknown + 1
         day = self.day.map(_day_of, int) if self.day else unknown
-        year = filled_down(year, (self.main.cells != "") | (month <= 0))
-        month = filled_down(month, (month != 0) | (day <= 0)) if repeats(self.main) else month
+        if repeats(self.main):  # merged cells give the year and the month on their first rows
+            month = filled_down(month, (month != 0) | (day <= 0))
+            year = filled_down(year, (self.main.cells != "") | (month <= 0))
         year = common_era(year, options.first_year, log)
         if self.month:
             return from_parts(year, month, day)

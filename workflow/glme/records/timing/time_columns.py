@@ -1,5 +1,6 @@
 """Finds the columns that say when each row is, by their names or else by what they hold."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
@@ -24,6 +25,8 @@ from glme.records.timing.clock import Clock, month_of, repeats
 from glme.records.timing.serials import is_serial
 from glme.records.timing.years import is_split_years, year_of
 from glme.records.wording import choices, option, quoted
+
+_HAS_YEAR = re.compile(r"\d{4}|\d\W+\w+\W+\d")  # as 12-May has not
 
 
 def find_clocks(table: Table, options: ReadOptions) -> list[Clock]:
@@ -57,7 +60,8 @@ def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Cl
         by_year = is_annual and (
             not options.year_start or years[0].main.key in vocabulary.WATER_YEAR
         )
-        clocks = years if by_year else dates
+        dates = [clock for clock in dates if share(_HAS_YEAR.search, clock.main.sample) > 0.5]
+        clocks = years if by_year or not dates else dates
     if len(clocks) == 1:
         return clocks[0]
     places = [clock.main.number for clock in clocks]
@@ -172,7 +176,7 @@ def _with_month_and_day(year: Column, columns: list[Column]) -> Clock:
         return Clock(year=year, month=month, day=day)
     if not repeats(year):
         return Clock(year=year)
-    if day := _named(nearest, vocabulary.DAY_OF_YEAR | vocabulary.DAY, 366, reach=300):
+    if day := _named(nearest, vocabulary.DAY_OF_YEAR | vocabulary.DAY, 366, reach=32):
         return Clock(year=year, day=day)
     # No names that glme knows: a month and a day stand next to the year, in either order.
     by_place = {column.number - year.number: column for column in columns}
