@@ -130,6 +130,7 @@ BROKEN = {
     "dates run together": (daily("date,rain", "{t:%d%m%Y},{v}"), "not a year or a date"),
     "endless line": ("1," * 60_000, "a line is past the limit"),
     "split number": (text("year,flow", "{t},{v:,}"), "may be split at a comma"),
+    "split number before a flag": (text("year,flow,flag", "{t},{v:,},"), "may be split"),
     "mixed units": ("year,rain\n1990,30 mm\n1991,2 in\n", ", line 3: '2 in'"),
     "unknown dates": (daily("when,rain", "{t:%G-W%V-%u},{v}"), "not a year or a date"),
     "no dates": (daily("", "{v}"), "1,461 values with no dates"),

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from glme.errors import InputError
 from glme.records import limits
+from glme.records.encoding import decode
 from glme.records.files.delimited import split_lines
-from glme.records.files.encoding import decode
 from glme.records.files.workbook import read_sheet
 from glme.records.options import ReadOptions
 from glme.records.record import Log

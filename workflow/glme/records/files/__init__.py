@@ -1,1 +1,1 @@
-"""From bytes to a grid of cells: archives, workbooks, encodings and separators."""
+"""From lines of text, or a workbook, to a grid of cells."""

@@ -1,5 +1,6 @@
 """Finds the table in a grid of cells."""
 
+import re
 from collections import Counter
 from itertools import chain, pairwise, repeat, zip_longest
 
@@ -13,6 +14,8 @@ from glme.records.tables.footers import without_text_rows
 from glme.records.tables.header import column_unit, read_header
 from glme.records.vocabulary import DATE, YEAR, stem
 from glme.records.wording import LineError
+
+_THOUSANDS = re.compile(r"(^|,)-?\d{1,3},\d{3}([.,]|$)")
 
 
 def find_table(grid: Grid) -> Table:
@@ -70,8 +73,13 @@ def _check_overflow(body: Grid, names: Row) -> None:
     if body.separator not in (",", " ") or not names:
         return
     width = len(names)
+    shortest = min(map(len, spread(body.rows)))
     for row, line in zip(body.rows, body.lines, strict=True):
-        if len(row) > width and is_number(row[width]) and is_number(row[width - 1]):
+        if len(row) <= width:
+            continue
+        ends_in_numbers = is_number(row[width - 1]) and is_number(row[width])
+        is_longer = any(row[width:]) or len(row) > shortest
+        if ends_in_numbers or (is_longer and _THOUSANDS.search(",".join(row))):
             raise LineError(
                 line,
                 f"the row has {len(row)} cells and the header {width}, so a number may be split "
