@@ -6,38 +6,37 @@ import platform
 import re
 import shutil
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from glme.pipeline.history import Job, jobs_behind, project_name
 from glme.pipeline.paths import PROJECT
-from glme.presentation.catalogue import Exhibit
+from glme.presentation.catalogue import AUDITS, FIGURES, TABLES
 from glme.presentation.files import write_text
 from glme.presentation.html import render
 from glme.presentation.source_page import source_page
 
 
-def write_provenance(
-    exhibits: Mapping[str, Exhibit], rule_files: Mapping[str, str], folder: Path
-) -> None:
-    """`exhibits` is keyed by the result's path, and `rule_files` says where each rule is defined."""
+def write_provenance(results: Sequence[str], rule_files: Mapping[str, str], folder: Path) -> None:
+    """`results` are named as in the catalogue, and `rule_files` says where each rule is defined."""
     software = {"commit": _commit(), "versions": _versions()}
     rule_names = {rule: project_name(Path(file)) for rule, file in rule_files.items()}
     sources = {rule_names[rule]: Path(file) for rule, file in rule_files.items()}
-    summary: dict[str, Any] = {}
-    for result, exhibit in exhibits.items():
+    summary = []
+    for result in results:
+        exhibit = (TABLES | FIGURES | AUDITS)[Path(result).stem]
         jobs = jobs_behind(result)
         sources |= {file.name: file.path for job in jobs for file in job.inputs if not file.is_result}
         facts = {"result": result, "jobs": jobs, "code_digest": _code_digest(jobs)}
         page = render("provenance.html", exhibit=exhibit, rule_files=rule_names, **facts, **software)
         write_text(page, folder / f"{Path(result).stem}.html")
-        summary[result] = facts | {"jobs": [_as_dict(job) for job in jobs]}
+        summary.append(facts | {"jobs": [_as_dict(job) for job in jobs]})
 
     for name, path in sources.items():
         write_text(source_page(name, path.read_text("utf-8")), folder / "code" / f"{name}.html")
-    everything = software | {"results": list(summary.values())}
+    everything = software | {"results": summary}
     write_text(json.dumps(everything, indent=1) + "\n", folder / "provenance.json")
 
 

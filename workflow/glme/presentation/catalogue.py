@@ -154,3 +154,18 @@ FIGURES = {
         "phliu",
     ),
 }
+
+AUDITS = {
+    "cells": Exhibit(
+        "The audit of the numbers",
+        "Each number that the paper prints, beside ours.",
+        "audit/cells.csv",
+        None,
+    ),
+    "claims": Exhibit(
+        "The audit of the claims",
+        "What the paper says of its tables and figures, with our evidence.",
+        "audit/claims.csv",
+        None,
+    ),
+}

@@ -1,0 +1,110 @@
+"""The front page of a results folder: the verdict first, then everything behind it."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pandas as pd
+
+from glme.presentation import audit_tables
+from glme.presentation.catalogue import DATASETS, FIGURES, TABLES
+from glme.presentation.files import read_csv
+from glme.presentation.html import render
+from glme.presentation.paper_tables import simulation_tables
+from glme.presentation.rule_graph import Edge, lay_out
+from glme.presentation.tables import heading
+from glme.presentation.wording import MINUS, fixed, method_label, quick_note, significant
+
+_NOTEBOOKS = {
+    "penalties": "The penalties",
+    **{name: dataset.title for name, dataset in DATASETS.items()},
+    "simulation": "The simulation",
+}
+
+
+def front_page(
+    folder: Path, files: Collection[str], notices: Sequence[str], rule_edges: set[Edge]
+) -> str:
+    """`files` are the paths in `folder` that belong to this build, so that none shown is stale."""
+    built = {PurePosixPath(file).stem for file in files if file.startswith(("tables/", "figures/"))}
+    cells = audit_tables.read_cells(folder / "audit/cells.csv")
+    claims = _read_text(folder / "audit/claims.csv")
+    recipes = read_csv(folder / "audit/slope_recipes.csv")
+    simulations = {
+        name: read_csv(folder / f"tables/{name}.csv")
+        for name, table in TABLES.items()
+        if table.notebook == "simulation"
+    }
+    return render(
+        "front/index.html",
+        tables=TABLES,
+        figures=FIGURES,
+        built=built,
+        units={name: dataset.unit for name, dataset in DATASETS.items()},
+        notices=notices,
+        quick=any(map(quick_note, simulations.values())),
+        verdict=audit_tables.verdict_sentences(cells, read_csv(folder / "audit/claims.csv")),
+        verdict_table=audit_tables.verdict_table(cells),
+        comparisons={name: _comparison(group) for name, group in cells.groupby("table")},
+        differing=[_cell(cell) for cell in cells.itertuples() if cell.verdict == "differs"],
+        simulations={name: simulation_tables(frame) for name, frame in simulations.items()},
+        claims=claims.to_dict("records"),
+        differences=_read_text(folder / "audit/differences.csv").to_dict("records"),
+        recipes=audit_tables.slope_recipe_table(recipes, cells) if len(recipes) else None,
+        stations=_stations(_read_text(folder / "stations/summary.csv")),
+        notebooks={
+            name: title for name, title in _NOTEBOOKS.items() if f"notebooks/{name}.html" in files
+        },
+        manuscript="manuscript/report.pdf" in files,
+        studies=_studies(files),
+        graph=lay_out(rule_edges),
+    )
+
+
+def _read_text(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def _cell(cell: Any) -> dict[str, str]:
+    return {
+        "table": cell.table,
+        "row": DATASETS[cell.row].title if cell.row in DATASETS else method_label(cell.row),
+        "column": heading(cell.column).replace("-", MINUS),
+        "printed": cell.printed.replace("-", MINUS),
+        "computed": audit_tables.as_printed(cell.computed, cell.printed),
+        "verdict": cell.verdict,
+        "note": cell.note,
+    }
+
+
+def _comparison(cells: pd.DataFrame) -> list[list[dict[str, str]]]:
+    return [list(map(_cell, row.itertuples())) for _, row in cells.groupby("row", sort=False)]
+
+
+def _stations(summary: pd.DataFrame) -> list[dict[str, str]]:
+    """The summary's rows with their numbers rounded, and the stations that have no answer first."""
+    rows = summary.sort_values("status", key=lambda status: status == "ok", kind="stable")
+    return [row | _rounded(row) for row in rows.to_dict("records")]
+
+
+def _rounded(station: dict[str, str]) -> dict[str, str]:
+    def span(first: str, last: str) -> str:
+        ends = [significant(float(station[end])) for end in (first, last) if station[end]]
+        return " to ".join(ends) if len(ends) == 2 else ""
+
+    return {
+        "level": significant(float(station["r100"])) if station["r100"] else "",
+        "interval": span("r100_lower", "r100_upper"),
+        "others": span("r100_least", "r100_most"),
+        "shape": fixed(float(station["xi"]), 2) if station["xi"] else "",
+    }
+
+
+def _studies(files: Collection[str]) -> dict[str, dict[str, str]]:
+    """For each study's title, its files by kind."""
+    studies: dict[str, dict[str, str]] = {}
+    for path in map(PurePosixPath, sorted(files)):
+        if path.is_relative_to("studies"):
+            title = path.relative_to("studies").with_suffix("").as_posix().replace("_", " ")
+            studies.setdefault(title.capitalize(), {})[path.suffix[1:].upper()] = str(path)
+    return studies

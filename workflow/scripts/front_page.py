@@ -1,0 +1,21 @@
+"""Write the front page of the results that are named after it."""
+
+import sys
+from pathlib import Path
+
+from glme.pipeline.history import rule_edges
+from glme.pipeline.notices import COLLECTED, read_notices
+from glme.presentation.files import write_text
+from glme.presentation.front_page import front_page
+
+if __name__ == "__main__":
+    output, *results = sys.argv[1:]
+    folder = Path(output).parent
+    page = front_page(
+        folder,
+        [Path(result).relative_to(folder).as_posix() for result in results],
+        [notice.text for notice in read_notices(COLLECTED)],
+        # The studies are linked, but this build did not make them.
+        rule_edges("front_page", [file for file in results if "/studies/" not in file]),
+    )
+    write_text(page, output)
