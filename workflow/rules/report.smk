@@ -27,7 +27,7 @@ rule provenance:
         "logs/provenance.log",
     localrule: True
     params:
-        rule_files=as_json({known.name: str(known.snakefile) for known in workflow.rules}),
+        rule_files=as_json({known.name: shipped(Path(known.snakefile)) for known in workflow.rules}),
     shell:
         "python {input.script:q} {output:q} {params.rule_files:q} {input.exhibits:q} &> {log:q}"
 
