@@ -25,7 +25,7 @@ series = "results/data/us_flood.csv"
 folder = "results/fits/us_flood"
 # The methods to fit, those to give intervals for, and those to show in each kind of figure.
 methods = ["mle", "lme", "glme.b.c1"]
-intervals = []
+intervals = ["glme.b.c1"]
 level_methods = ["mle", "lme", "glme.b.c1"]
 shape_methods = ["lme", "glme.b.c1"]
 # The intervals of the return levels are simulated from this seed.
@@ -52,7 +52,8 @@ Markdown(
 #
 # MLE is maximum likelihood and LME is L-moments. A GLME is the LME with a penalty on the shape:
 # `n` is the normal penalty and `b` the data-adaptive beta penalty, each followed by the paper's
-# choice of hyperparameters. The intervals are our addition; the paper gives none.
+# choice of hyperparameters. The intervals are our addition, as the paper gives none. They are
+# simulated from the data's L-moments, and owe nothing to the penalty.
 
 # %%
 fits = analysis.table(intervals=intervals)

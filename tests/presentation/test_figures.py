@@ -1,10 +1,12 @@
 import itertools
+from unittest import mock
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 from scipy.stats import genextreme
 
 from glme.presentation.catalogue import FIGURES
@@ -48,18 +50,11 @@ def station_figures(analysis, unit):
 def assert_text_is_clear(figure):
     """No text leaves the page or touches another."""
     renderer = FigureCanvasAgg(figure).get_renderer()
-    drawn = {}
-    draw_text = renderer.draw_text
-
-    def record(*arguments, mtext=None, **keywords):
-        drawn[id(mtext)] = mtext
-        draw_text(*arguments, mtext=mtext, **keywords)
-
-    renderer.draw_text = record
-    figure.draw(renderer)
-    # matplotlib does not name the text that it draws line by line.
-    texts = {*drawn.values(), *figure.findobj(lambda part: "\n" in getattr(part, "_text", ""))}
-    boxes = [(text.get_text(), text.get_window_extent(renderer)) for text in texts - {None}]
+    with mock.patch.object(Text, "draw", autospec=True, side_effect=Text.draw) as draw:
+        figure.draw(renderer)
+    texts = {call.args[0] for call in draw.call_args_list}
+    shown = [text for text in texts if text.get_visible() and text.get_text()]
+    boxes = [(text.get_text(), text.get_window_extent(renderer)) for text in shown]
     assert len(boxes) > 5
     for text, box in boxes:
         assert all(figure.bbox.padded(0.5).contains(*corner) for corner in box.corners()), text

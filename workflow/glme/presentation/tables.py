@@ -90,6 +90,8 @@ def fits_table(
             + (f" in {unit}" if unit else "")
             + (", at the end of the record." if "mu0" in fits or "sigma0" in fits else ".")
         )
+    if len(rows) > len(fits):
+        notes.append("The 95% limits belong to the method above them.")
     in_words = {_RULES_OUT: _RULES_OUT, **(meanings or {})}
     for flag, letter in letters.items():
         notes.append(f"({letter}) {in_words.get(flag, f'Status: {flag}.')}")

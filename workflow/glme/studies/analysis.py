@@ -155,7 +155,8 @@ class Analysis:
     def _interval(self, method: str, periods: Sequence[float]) -> list[tuple[float, float]]:
         if any((method, period) not in self._bounds for period in periods):
             # One simulation serves all periods, so the plot's come free with the table's.
-            wanted = sorted({*periods, *PERIODS})
+            # The MLE instead pays for a profile at each.
+            wanted = periods if method == "mle" else sorted({*periods, *PERIODS})
             lowers, uppers = self._fit(method).interval(wanted, at=self.at, seed=self.seed)
             for period, lower, upper in zip(wanted, lowers, uppers, strict=True):
                 self._bounds[method, period] = (lower, upper)
