@@ -1,8 +1,11 @@
 """The four plots of one series, each from the frame of the same name of an `Analysis`."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
@@ -17,11 +20,17 @@ from glme.presentation.style import (
     new_figure,
     styled,
 )
-from glme.presentation.wording import SHAPE_AXIS, method_label
+from glme.presentation.wording import MINUS, SHAPE_AXIS, method_label
 
 _QUANTITY = "Annual maximum"
-_POINTS = {"linestyle": "", "marker": "o", "color": "#333333", "markerfacecolor": "#c8c8c8"}
-_POINTS |= {"markeredgewidth": 0.6, "markersize": 3.8}  # type: ignore[dict-item]
+_POINTS: dict[str, Any] = {
+    "linestyle": "",
+    "marker": "o",
+    "markersize": 3.8,
+    "color": "#333333",
+    "markerfacecolor": "#c8c8c8",
+    "markeredgewidth": 0.6,
+}
 # A level this many data ranges above the data is left off the axis, or it would flatten the rest.
 _MOST_RANGES = 6
 _QQ_COLUMNS = 3
@@ -72,13 +81,15 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
         axes.set_axis_off()
     panels[0].locator_params(axis="x", nbins=4 if _is_short(top) else 3, steps=[1, 2, 5, 10])
     panels[0].locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
+    for axis in (panels[0].xaxis, panels[0].yaxis):
+        _spell_out_exponents(axis, max(map(abs, ends)))
 
     if quantiles.scale.iloc[0] == "gumbel":
         across, up = "Standard Gumbel quantile (no unit)", "Data on the Gumbel scale (no unit)"
     else:
         across = axis_label("Fitted quantile", unit, longest=64)
         up = axis_label(quantity, unit, longest=44 if columns == 1 else 34)
-    figure.supxlabel(across, x=0.5 + 0.3 / width, y=0.06 / height, fontsize="medium")
+    figure.supxlabel(across, x=0.5 + 0.375 / width, y=0.06 / height, fontsize="medium")
     for axes in panels[::columns]:
         axes.set_ylabel(up)
     return figure
@@ -92,14 +103,17 @@ def return_level_plot(
     figure, (axes,) = new_figure(top=0.55)
     curves, observed = levels[levels.method != "observed"], levels[levels.method == "observed"]
     styles = line_styles(curves.method)
-    top = _highest_shown(observed.level, curves[["level", "upper"]])
+    top = _highest_shown(observed.level, curves.level)
+    # A band may double the height of the axis, and beyond that runs off the top.
+    doubled = 2 * top - _finite(observed.level).min(initial=top)
+    top = np.clip(np.nan_to_num(curves.upper.max(), nan=top), top, doubled)
     title = "Points: observed."
     for method, curve in curves.groupby("method", sort=False):
         label = _label(method, curve.level, top)
         axes.plot(curve.period, curve.level, label=label, **styles[method])
         if curve.upper.notna().any():
             # An infinite bound would leave a hole in the band.
-            upper = curve.upper.clip(upper=top + abs(top) + np.ptp(_finite(observed.level)))
+            upper = curve.upper.clip(upper=2 * doubled - curve.lower.min())
             color = styles[method]["color"]
             axes.fill_between(
                 curve.period, curve.lower, upper, color=color, alpha=0.15, linewidth=0
@@ -150,7 +164,7 @@ def profile_plot(profiles: pd.DataFrame) -> Figure:
     bottom = floor - gap * (len(styles) + 1)
     axes.set_yticks(
         [0, -1, cutoff, -3, -4, (floor + bottom) / 2],
-        [text.replace("-", "\N{MINUS SIGN}") for text in ("0", "-1", f"{cutoff:.2f}", "-3", "-4")]
+        [text.replace("-", MINUS) for text in ("0", "-1", f"{cutoff:.2f}", "-3", "-4")]
         + ["95%"],
     )
     axes.set(xlim=(left, right), ylim=(bottom, 0.2), xlabel=SHAPE_AXIS)
@@ -164,7 +178,7 @@ def _finite(values: pd.Series | pd.DataFrame) -> np.ndarray:
     return numbers[np.isfinite(numbers)]
 
 
-def _highest_shown(observed: pd.Series, estimates: pd.Series | pd.DataFrame) -> float:
+def _highest_shown(observed: pd.Series, estimates: pd.Series) -> float:
     data, fitted = _finite(observed), _finite(estimates)
     if not len(data):
         return float(fitted.max(initial=1))
@@ -178,6 +192,18 @@ def _limit_top(axes: Axes, observed: pd.Series, top: float) -> None:
         lowest = max(axes.dataLim.y0, data.min() - np.ptp(data))
         margin = 0.05 * (top - lowest)
         axes.set_ylim(lowest - margin, top + margin)
+    _spell_out_exponents(axes.yaxis, max(abs(top), abs(data).max(initial=0)))
+
+
+def _spell_out_exponents(axis: Axis, size: float) -> None:
+    """Extreme values carry their exponent at each tick, as one in a corner is easily missed."""
+
+    def tick(value: float, _: int) -> str:
+        text = np.format_float_scientific(value, precision=5, trim="-", exp_digits=1)
+        return "0" if abs(value) < 1e-9 * size else text.replace("+", "").replace("-", MINUS)
+
+    if not 1e-3 <= size < 1e6:
+        axis.set_major_formatter(tick)
 
 
 def _label(method: str, values: pd.Series, top: float) -> str:

@@ -46,7 +46,7 @@ _SETTINGS = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-9, 9),
     "axes.formatter.useoffset": False,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
@@ -107,7 +107,7 @@ def new_figure(
     The margins are fixed, because a layout engine would double the cost of a station's report.
     """
     figure = _StyledFigure(figsize=(width, height))
-    margins = {"left": 0.8 / width, "right": 1 - 0.2 / width}
+    margins = {"left": 0.95 / width, "right": 1 - 0.2 / width}
     margins |= {"bottom": 0.5 / height, "top": 1 - top / height}
     spacing = {name: grid.pop(name, 0.2) for name in ("wspace", "hspace")}
     panels = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spacing, **grid)
