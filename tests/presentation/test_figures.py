@@ -27,7 +27,9 @@ def simulation(quick=False):
         [[30, 50], np.arange(-9, 10) / 20, ["mle", "lme", "glme.n.c3", "glme.b.c1"]],
         names=["n", "xi", "method"],
     ).to_frame(index=False)
-    error = 50 * np.exp(-3 * cells.xi) * np.where((cells.method == "mle") & (cells.xi < -0.3), 1e6, 1)
+    error = (
+        50 * np.exp(-3 * cells.xi) * np.where((cells.method == "mle") & (cells.xi < -0.3), 1e6, 1)
+    )
     return cells.assign(bias=error / 9, se=error, rmse=error, trials=50, quick=quick)
 
 

@@ -60,7 +60,7 @@ def test_refusals(arguments, message):
 
 
 def test_a_method_that_was_not_fitted_is_refused(analyses):
-    with pytest.raises(InputError, match="'glme.ms' was not fitted"):
+    with pytest.raises(InputError, match=r"'glme\.ms' was not fitted"):
         analyses["trend"].profiles(["glme.ms"])
 
 

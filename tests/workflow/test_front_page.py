@@ -17,7 +17,7 @@ from glme.presentation.files import write_csv, write_text
 from glme.presentation.front_page import front_page
 
 PHONE = {"width": 360, "height": 740}
-ODD_NAME = "<img src=x> \"O'Neil\" #1 50% ฝน"
+ODD_NAME = '<img src=x> "O\'Neil" #1 50% ฝน'
 SHOWN = "#station-table tbody tr:not([hidden]) th"
 
 
@@ -67,7 +67,10 @@ def check_site(page, folder):
         page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
         assert fits_the_screen(page), file
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), file
-        ids |= {(file, name) for name in page.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)")}
+        ids |= {
+            (file, name)
+            for name in page.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)")
+        }
         for url, anchor in map(urldefrag, page.evaluate("[...document.links].map(a => a.href)")):
             assert url.startswith("file:"), (file, url)
             pending.append(local_path(url))

@@ -58,7 +58,9 @@ def test_snakemakes_records_lead_from_a_result_back_to_its_data(built):
 
 def test_provenance_carries_the_code_and_the_versions(built, tmp_path):
     write_provenance([TABLE], {"table": "Snakefile"}, tmp_path)
-    assert "code/workflow/scripts/step.py.html" in (tmp_path / "trend_tests.html").read_text("utf-8")
+    assert "code/workflow/scripts/step.py.html" in (tmp_path / "trend_tests.html").read_text(
+        "utf-8"
+    )
     assert "&lt;b&gt;" in (tmp_path / "code/workflow/scripts/step.py.html").read_text("utf-8")
     facts = json.loads((tmp_path / "provenance.json").read_text())
     assert {"Python", "glme", "numpy", "snakemake"} <= facts["versions"].keys()

@@ -17,7 +17,9 @@ def test_all_198_numbers_agree_with_an_independent_recomputation(shared, tmp_pat
     command = [sys.executable, "-m", "glme", "reproduce", "--offline", "--workdir", tmp_path]
     subprocess.run([*command, "--", *targets], cwd=PROJECT, check=True)
 
-    tables = {name: pd.read_csv(tmp_path / f"results/tables/{name}.csv", index_col=0) for name in TABLES}
+    tables = {
+        name: pd.read_csv(tmp_path / f"results/tables/{name}.csv", index_col=0) for name in TABLES
+    }
     expected = pd.read_csv(shared / "reference/published.csv")
     computed = [tables[cell.table].loc[cell.row, cell.column] for cell in expected.itertuples()]
     assert len(computed) == 198

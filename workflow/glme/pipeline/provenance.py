@@ -28,9 +28,13 @@ def write_provenance(results: Sequence[str], rule_files: Mapping[str, str], fold
     for result in results:
         exhibit = (TABLES | FIGURES | AUDITS)[Path(result).stem]
         jobs = jobs_behind(result)
-        sources |= {file.name: file.path for job in jobs for file in job.inputs if not file.is_result}
+        sources |= {
+            file.name: file.path for job in jobs for file in job.inputs if not file.is_result
+        }
         facts = {"result": result, "jobs": jobs, "code_digest": _code_digest(jobs)}
-        page = render("provenance.html", exhibit=exhibit, rule_files=rule_names, **facts, **software)
+        page = render(
+            "provenance.html", exhibit=exhibit, rule_files=rule_names, **facts, **software
+        )
         write_text(page, folder / f"{Path(result).stem}.html")
         summary.append(facts | {"jobs": [_as_dict(job) for job in jobs]})
 

@@ -71,7 +71,7 @@ def _escape_piece(piece: str) -> str:
         return ""
     if piece.isascii() or piece in _NATIVE:
         return piece
-    letter, *marks = unicodedata.normalize("NFD", piece)
+    letter, *marks = list(unicodedata.normalize("NFD", piece))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     # pdfLaTeX stops at other scripts, so it gets the code point; XeTeX and LuaTeX get the letter.

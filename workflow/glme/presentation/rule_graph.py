@@ -61,7 +61,9 @@ def lay_out(edges: set[Edge]) -> Graph:
         for rule in sorted(makers)
     ]
     height = max((box.y + box.height + 1 for box in boxes), default=0)
-    return Graph(width, height, boxes, [_path([corner[slot] for slot in route]) for route in routes])
+    return Graph(
+        width, height, boxes, [_path([corner[slot] for slot in route]) for route in routes]
+    )
 
 
 def _width(slot: Slot) -> float:

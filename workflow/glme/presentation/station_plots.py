@@ -135,7 +135,7 @@ def return_level_plot(
 def profile_plot(profiles: pd.DataFrame) -> Figure:
     """Each method's profile of the shape, above a bar that spans its 95% interval."""
     figure, (axes,) = new_figure()
-    styles = line_styles(profiles.method, markers=True)
+    styles = line_styles(profiles.method)
     cutoff = profiles.cutoff.iloc[0]
     floor, gap = 2.2 * cutoff, 0.3
     visible = profiles.xi[profiles.log_likelihood >= floor]
@@ -143,7 +143,7 @@ def profile_plot(profiles: pd.DataFrame) -> Figure:
 
     curves_area = axes.axhspan(floor, 1, visible=False)
     for row, (method, curve) in enumerate(profiles.groupby("method", sort=False), start=1):
-        style = styles[method] | {"marker": ""}
+        style = styles[method]
         label = _label(method, curve.log_likelihood, np.inf)
         (line,) = axes.plot(curve.xi, curve.log_likelihood, label=label, **style)
         line.set_clip_path(curves_area)
@@ -164,8 +164,7 @@ def profile_plot(profiles: pd.DataFrame) -> Figure:
     bottom = floor - gap * (len(styles) + 1)
     axes.set_yticks(
         [0, -1, cutoff, -3, -4, (floor + bottom) / 2],
-        [text.replace("-", MINUS) for text in ("0", "-1", f"{cutoff:.2f}", "-3", "-4")]
-        + ["95%"],
+        [text.replace("-", MINUS) for text in ("0", "-1", f"{cutoff:.2f}", "-3", "-4")] + ["95%"],
     )
     axes.set(xlim=(left, right), ylim=(bottom, 0.2), xlabel=SHAPE_AXIS)
     axes.set_ylabel("Profile log-likelihood, less its maximum")
@@ -198,7 +197,7 @@ def _limit_top(axes: Axes, observed: pd.Series, top: float) -> None:
 def _spell_out_exponents(axis: Axis, size: float) -> None:
     """Extreme values carry their exponent at each tick, as one in a corner is easily missed."""
 
-    def tick(value: float, _: int) -> str:
+    def tick(value: float, _: float) -> str:
         text = np.format_float_scientific(value, precision=5, trim="-", exp_digits=1)
         return "0" if abs(value) < 1e-9 * size else text.replace("+", "").replace("-", MINUS)
 
