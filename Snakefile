@@ -14,6 +14,7 @@ include: "workflow/rules/fits.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/stations.smk"
 # A stage adds to TARGETS and NOTICES, so this one comes last.
 include: "workflow/rules/closing.smk"
 

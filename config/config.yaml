@@ -33,3 +33,8 @@ simulation:
   sizes:
     stationary: [30, 50, 70]
     trend: [40, 70]
+
+# A station's own choices are in NAME.yaml beside its file: see docs/stations.md.
+stations:
+  # The most jobs that the stations are spread over. Raise it to use more cores than this.
+  batches: 16

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from glme.cli.reproduce import reproduce
+from glme.cli.station import fit, maxima
 from glme.errors import InputError
 
 app = typer.Typer(
@@ -16,6 +17,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(reproduce)
+app.command()(fit)
+app.command()(maxima)
 
 
 def _print_version(asked: bool) -> None:

@@ -12,6 +12,7 @@ from glme.errors import InputError
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.section import Distinct, Method, Period, SampleSize, Section, Seed, Shape, Trials
 from glme.pipeline.sources import DataConfig
+from glme.pipeline.stations.section import StationsConfig
 
 CONFIG_FILE = Path("config/config.yaml")
 
@@ -37,6 +38,7 @@ class Config(Section):
     strict: bool
     data: DataConfig
     simulation: SimulationConfig
+    stations: StationsConfig
 
 
 def load_config(workdir: Path, overrides: Mapping[str, Any] | None = None) -> Config:

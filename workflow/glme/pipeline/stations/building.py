@@ -1,0 +1,66 @@
+"""Bringing stations up to date. A bad file fails its own station and no other."""
+
+import json
+import traceback
+from pathlib import Path
+
+from glme.errors import InputError
+from glme.pipeline.dependencies import code_behind
+from glme.pipeline.stations import folders
+from glme.pipeline.stations.folders import Row
+from glme.pipeline.stations.listing import Entry
+from glme.presentation.printable import printable
+from glme.studies.station_settings import load_settings
+
+FAILED = "failed"
+
+
+def update_stations(entries: list[Entry], scratch: Path) -> list[Row]:
+    """Each station's row of the summary. `scratch` is this job's own."""
+    code = folders.fingerprint([Path(__file__), *code_behind(Path(__file__))])
+    folders.remove(scratch)
+    return [_update(entry, code, scratch) for entry in entries]
+
+
+def _update(entry: Entry, code: str, scratch: Path) -> Row:
+    made_from = folders.fingerprint(entry.inputs, code + json.dumps([entry.name, entry.flags]))
+    seal = folders.read_seal(entry.folder)
+    if seal and seal["fingerprint"] == made_from:
+        return seal["row"]
+
+    row: Row = {"station": entry.name, "file": printable(entry.file.as_posix())}
+    try:
+        with folders.staged(entry.folder, scratch) as folder:
+            row |= _build(entry, folder)
+            folders.write_seal(folder, made_from, row)
+    except OSError:
+        raise  # A full disk is no fault of this station's.
+    except Exception as fault:
+        folders.remove(entry.folder)
+        row |= {"status": FAILED, "message": printable(_cause(entry, fault))}
+    print(f"{entry.name}: {row['status']}", flush=True)
+    return row
+
+
+def _build(entry: Entry, folder: Path) -> Row:
+    settings = load_settings(entry.file, entry.flags)
+
+    # Imported here, so that a job with nothing to build starts at once.
+    from glme.presentation.station_report import summary_row, write_report
+    from glme.studies.station import study_station
+
+    station = study_station(entry.file, settings)
+    write_report(station, folder)
+    # Relative to results/, so that no name can make the cell look like a formula.
+    report = Path(entry.folder.parent.name, entry.name, folders.REPORT)
+    return summary_row(station) | {"report": report.as_posix()}
+
+
+def _cause(entry: Entry, fault: Exception) -> str:
+    if isinstance(fault, InputError):
+        return " ".join(str(fault).splitlines())
+    traceback.print_exception(fault)
+    return (
+        f"{entry.file}: glme itself failed ({type(fault).__name__}: {fault}). "
+        "Please report it, with the traceback in logs/analyse_stations/."
+    )

@@ -1,0 +1,222 @@
+"""One station, from its file to all that its report says."""
+
+import math
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import glme
+from glme.errors import InputError
+from glme.numerics.fitting import PERIODS as USUAL_PERIODS
+from glme.numerics.fitting import level_column
+from glme.numerics.methods import PAPER_METHODS
+from glme.records import Record, read_maxima
+from glme.studies.analysis import Analysis, analyse
+from glme.studies.station_answer import (
+    MOST_RECORD_LENGTHS,
+    PERIOD,
+    Answer,
+    candidates,
+    find_answer,
+    is_usable,
+    plain,
+    why_no_answer,
+)
+from glme.studies.station_maxima import maxima_frame
+from glme.studies.station_settings import YEAR, StationSettings, settings_files
+
+
+@dataclass(frozen=True)
+class Station:
+    """`at` holds the year or covariate values of the levels, and is empty if they never change.
+
+    `answer` is None if no fit may be used, and `cautions` then begins with why.
+    """
+
+    file: Path
+    settings_file: Path | None
+    settings: StationSettings
+    record: Record
+    analysis: Analysis
+    at: dict[str, float]
+    answer: Answer | None
+    cautions: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return self.settings.title or self.record.title or self.file.stem
+
+    @property
+    def unit(self) -> str | None:
+        return self.settings.unit or self.record.unit
+
+    @property
+    def periods(self) -> list[float]:
+        return sorted({PERIOD, *self.settings.periods})
+
+    @property
+    def far_periods(self) -> list[float]:
+        reach = MOST_RECORD_LENGTHS * len(self.record.values)
+        return [period for period in self.periods if period > reach]
+
+    @property
+    def unusable(self) -> list[str]:
+        return [method for method, fit in self.analysis.fits.items() if not is_usable(fit)]
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        return glme.STATUSES
+
+    @property
+    def levels_at(self) -> str:
+        """Where the levels hold, such as "in 2023 at SOI = 1.5"; empty if everywhere."""
+        year = [f"in {plain(self.at[YEAR])}"] if YEAR in self.at else []
+        others = [f"{name} = {plain(value)}" for name, value in self.at.items() if name != YEAR]
+        return " ".join(year + ([f"at {', '.join(others)}"] if others else []))
+
+    @property
+    def maxima(self) -> pd.DataFrame:
+        return maxima_frame(self.record)
+
+    def fits(self) -> pd.DataFrame:
+        """A row a method. The columns that all tables of fits share come first."""
+        periods = sorted({*USUAL_PERIODS, *self.periods})
+        table = self.analysis.table(periods, intervals=self._methods_with_interval())
+        parameters = list(next(iter(self.analysis.fits.values())).params)
+        shared = ["method", *parameters, *map(level_column, USUAL_PERIODS), "status"]
+        return table[shared + [column for column in table if column not in shared]].assign(
+            leads=table.method == (self.answer and self.answer.method),
+            unit=self.unit or "",
+            levels_at=self.levels_at,
+            xi_sign="Hosking's: negative is a heavy tail",
+        )
+
+    def plotted(self) -> dict[str, pd.DataFrame]:
+        """The values behind each plot: of the leading estimator, beside the two classical ones."""
+        first = self.answer.method if self.answer else candidates(self.settings.methods)[0]
+        wanted = dict.fromkeys([first, "lme", "mle", *self.analysis.fits])
+        methods = [method for method in wanted if method in self.analysis.fits][:3]
+        return {
+            "return_levels": self.analysis.return_levels(methods, self._methods_with_interval()),
+            "series": self.analysis.series(methods, PERIOD),
+            "qq": self.analysis.quantiles(methods[:1]),
+            "profile": self.analysis.profiles(methods),
+        }
+
+    def _methods_with_interval(self) -> list[str]:
+        if self.answer is None or (math.isnan(self.answer.lower) and math.isnan(self.answer.upper)):
+            return []
+        return [self.answer.method]
+
+
+def study_station(file: Path, settings: StationSettings) -> Station:
+    """Read a station's file and analyse it. A refusal names the file."""
+    record = read_maxima(file, settings.read_options)
+    try:
+        _check_model(record, settings)
+        at = _point(record, settings)
+        analysis = _analyse(record, settings, at)
+    except InputError as refusal:
+        raise InputError(f"{file}: {refusal}{_left_out_hint(record, refusal)}") from None
+
+    if analysis.model == "stationary":
+        at = {}
+    answer = find_answer(analysis, settings.methods)
+    cautions = [
+        *(answer.cautions if answer else why_no_answer(analysis, settings.methods)),
+        *_doubts_about_point(record, settings, at),
+        *_doubts_about_unit(record, settings),
+        *record.warnings,
+    ]
+    settings_file = next(iter(settings_files(file)), None)
+    return Station(file, settings_file, settings, record, analysis, at, answer, tuple(cautions))
+
+
+def _check_model(record: Record, settings: StationSettings) -> None:
+    if unused := [name for name in settings.covariates if name not in settings.predictors]:
+        raise InputError(
+            f"The covariate {unused[0]!r} is read but is in no part of the model. "
+            "Name it with --location or --scale (`location:` or `scale:` in the settings)."
+        )
+    needs_years = settings.model == "trend" or YEAR in (*settings.predictors, *settings.at)
+    if needs_years and record.years is None:
+        raise InputError(
+            "The model needs the year of each value, and the file has none. Add a column of years, "
+            "or give --first-year (`first_year:` in the settings) if no year is skipped."
+        )
+    known = settings.predictors or (() if settings.model == "stationary" else (YEAR,))
+    if unknown := [name for name in settings.at if name not in known]:
+        raise InputError(
+            f"Levels are asked for at a value of {unknown[0]!r}, but the model follows "
+            f"{', '.join(known) or 'nothing'}. Correct --at (`at:` in the settings)."
+        )
+
+
+def _observed(record: Record, name: str) -> Any:
+    return record.years if name == YEAR else record.covariates[name]
+
+
+def _point(record: Record, settings: StationSettings) -> dict[str, float]:
+    """The values that were asked for, and for the rest those of the last year."""
+    names = settings.predictors or (() if record.years is None else (YEAR,))
+    return {name: float(settings.at.get(name, _observed(record, name)[-1])) for name in names}
+
+
+def _analyse(record: Record, settings: StationSettings, at: dict[str, float]) -> Analysis:
+    def in_model(name: str, values: Any) -> Any:
+        # Time counts from 1 in the first year, as in the trend model.
+        return values - _observed(record, YEAR)[0] + 1 if name == YEAR else values
+
+    def covariates(names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: in_model(name, _observed(record, name)) for name in names}
+
+    return analyse(
+        record.values,
+        record.years,
+        methods=settings.methods or tuple(dict.fromkeys([*PAPER_METHODS, *candidates(())])),
+        model=settings.model,
+        location=covariates(settings.location),
+        scale=covariates(settings.scale),
+        at={name: in_model(name, at[name]) for name in at} if settings.predictors else at.get(YEAR),
+    )
+
+
+def _left_out_hint(record: Record, refusal: InputError) -> str:
+    if not (record.left_out and str(refusal).startswith("Too few")):
+        return ""
+    what, reason = record.left_out[0]
+    more = ", and more that `glme maxima` lists" if record.left_out[1:] else ""
+    return f" Left out: {what} ({reason}){more}."
+
+
+def _doubts_about_point(
+    record: Record, settings: StationSettings, at: dict[str, float]
+) -> Iterator[str]:
+    if settings.at and not at:
+        yield (
+            f"Levels were asked for in {plain(settings.at[YEAR])}, but with no trend found they "
+            "are the same in every year. To fit a trend anyway, set the model to trend."
+        )
+    for name, value in at.items():
+        least, most = np.min(_observed(record, name)), np.max(_observed(record, name))
+        if not least <= value <= most:
+            yield (
+                f"{name} = {plain(value)} is outside the record ({plain(least)} to {plain(most)}), "
+                "so the levels assume that the fitted change carries on."
+            )
+
+
+def _doubts_about_unit(record: Record, settings: StationSettings) -> Iterator[str]:
+    def folded(unit: str) -> str:
+        return "".join(unicodedata.normalize("NFKC", unit).casefold().replace("^", "").split())
+
+    if settings.unit and record.unit and folded(settings.unit) != folded(record.unit):
+        yield (
+            f"The file's unit is {record.unit}, but it is labelled {settings.unit}, as asked. "
+            "No value was converted."
+        )

@@ -1,0 +1,178 @@
+"""The one number that a station leads with, and every reason to doubt it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import glme
+from glme.errors import InputError
+from glme.numerics.fitting import level_column
+from glme.numerics.methods import DEFAULT_METHOD, describe
+from glme.studies.analysis import SIGNIFICANCE, Analysis
+
+RECOMMENDED = DEFAULT_METHOD
+WHY_RECOMMENDED = "It is the default."
+PERIOD = 100
+# A period of more than this many record lengths is called far beyond the record.
+MOST_RECORD_LENGTHS = 3
+
+_FALLBACKS = ("lme", "mle")
+_UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape"}
+_INFINITE_VARIANCE = -0.5
+# How many times the largest value's height above the median a level may stand without a caution.
+_MOST_HEIGHTS = 5
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The 100-year level by the leading estimator. A limit that cannot be given is NaN.
+
+    `others` holds the levels of the other estimators that may be used.
+    """
+
+    method: str
+    description: str
+    reason: str
+    shape: float
+    level: float
+    lower: float
+    upper: float
+    others: dict[str, float]
+    cautions: tuple[str, ...]
+
+
+def flags_of(fit: glme.Fit) -> list[str]:
+    return [] if fit.status == "ok" else fit.status.split("+")
+
+
+def is_usable(fit: glme.Fit) -> bool:
+    return math.isfinite(fit.return_level(PERIOD)) and _UNFIT_FOR_DESIGN.isdisjoint(flags_of(fit))
+
+
+def candidates(asked: Sequence[str]) -> list[str]:
+    """The estimators that may lead, in order, given those that the user named, if any."""
+    if not asked:
+        return list(dict.fromkeys([RECOMMENDED, *_FALLBACKS]))
+    return sorted(asked, key=lambda method: method != RECOMMENDED)
+
+
+def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
+    """By the first candidate whose fit may be used. None if there is no such fit."""
+    order = candidates(asked)
+    method = next((method for method in order if is_usable(analysis.fits[method])), None)
+    if method is None:
+        return None
+    fit = analysis.fits[method]
+    levels = analysis.table([PERIOD]).set_index("method")[level_column(PERIOD)]
+    others = {
+        other: float(levels[other])
+        for other in analysis.fits
+        if other != method and is_usable(analysis.fits[other])
+    }
+    lower, upper, lacking = _interval(analysis, method)
+
+    cautions = [
+        f"{passed} was passed over. {_meaning(analysis.fits[passed])}"
+        for passed in order[: order.index(method)]
+    ]
+    if flags_of(fit):
+        cautions.append(f"The {method} fit is flagged. {_meaning(fit)}")
+    cautions += [*_doubts(analysis, fit, levels[method]), *lacking]
+    return Answer(
+        method=method,
+        description=describe(method),
+        reason=_reason(method, order),
+        shape=fit.params["xi"],
+        level=float(levels[method]),
+        lower=lower,
+        upper=upper,
+        others=others,
+        cautions=tuple(cautions),
+    )
+
+
+def why_no_answer(analysis: Analysis, asked: Sequence[str]) -> list[str]:
+    """What is wrong with each candidate, said once for those that share a fault."""
+    methods_by_fault: dict[str, list[str]] = {}
+    for method in candidates(asked):
+        methods_by_fault.setdefault(_meaning(analysis.fits[method]), []).append(method)
+    return [f"{', '.join(methods)}: {fault}" for fault, methods in methods_by_fault.items()]
+
+
+def plain(value: float) -> str:
+    """A value of the user's, as they would have typed it.
+
+    >>> plain(2023.0), plain(190000), plain(0.1 + 0.2)
+    ('2023', '190000', '0.3')
+    """
+    return f"{value:z.10g}"
+
+
+def _reason(method: str, order: list[str]) -> str:
+    if method != order[0]:
+        return f"It leads because the {order[0]} fit should not be used."
+    if method == RECOMMENDED:
+        return WHY_RECOMMENDED
+    return f"It leads as the {'first' if order[1:] else 'only'} estimator that was asked for."
+
+
+def _meaning(fit: glme.Fit) -> str:
+    return " ".join(glme.STATUSES[flag] for flag in flags_of(fit)) or "Its level is not finite."
+
+
+def _interval(analysis: Analysis, method: str) -> tuple[float, float, list[str]]:
+    """The limits, and a caution if one is lacking."""
+    column = level_column(PERIOD)
+    try:
+        row = analysis.table([PERIOD], intervals=[method]).set_index("method").loc[method]
+    except InputError as refusal:
+        return math.nan, math.nan, [f"There is no interval. {refusal}"]
+    limits = {end: float(row[f"{column}_{end}"]) for end in ("lower", "upper")}
+    open_ends = " or ".join(end for end, limit in limits.items() if not math.isfinite(limit))
+    caution = f"The interval has no {open_ends} limit: this record cannot bound the level."
+    return limits["lower"], limits["upper"], [caution] if open_ends else []
+
+
+def _doubts(analysis: Analysis, fit: glme.Fit, level: float) -> Iterator[str]:
+    values = analysis.values
+    residuals = fit.gumbel_residuals()
+    if (too_high := np.isposinf(residuals)).any():
+        yield (
+            f"The fit has an upper bound below what was observed ({_name(analysis, too_high)}), "
+            "so its levels for long periods are likely to be too low."
+        )
+    if (too_low := np.isneginf(residuals)).any():
+        yield (
+            f"The fit has a lower bound above what was observed ({_name(analysis, too_low)}), "
+            "so it does not describe the whole record. Check those values."
+        )
+    if fit.params["xi"] <= _INFINITE_VARIANCE:
+        yield (
+            f"The fitted tail is so heavy that its variance is infinite (shape "
+            f"{fit.params['xi']:.2f}, in Hosking's sign). One more large year could move the "
+            "level far."
+        )
+    middle = np.median(values)
+    if level - middle > _MOST_HEIGHTS * (values.max() - middle):
+        yield f"The level is far above anything observed, which was at most {plain(values.max())}."
+    if level < middle:
+        yield "The model puts the level below half of the observed values. Check that it makes sense."
+    if MOST_RECORD_LENGTHS * len(values) < PERIOD:
+        yield (
+            f"{PERIOD} years is far beyond this record of {len(values)}, so the level rests more "
+            "on the assumed distribution than on the data."
+        )
+    if analysis.model == "stationary" and analysis.trend_test.p < SIGNIFICANCE:
+        direction = "rise" if analysis.trend_test.tau > 0 else "fall"
+        yield f"The values {direction} through the record, which the stationary model ignores."
+
+
+def _name(analysis: Analysis, chosen: np.ndarray, most: int = 3) -> str:
+    names = [
+        plain(analysis.values[row])
+        + ("" if analysis.years is None else f" in {analysis.years[row]}")
+        for row in np.flatnonzero(chosen)
+    ]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

@@ -1,0 +1,12 @@
+"""A record as a tidy frame. Apart from the analysis, so that `glme maxima` loads no solver."""
+
+import pandas as pd
+
+from glme.records import Record
+
+
+def maxima_frame(record: Record) -> pd.DataFrame:
+    """`year, value` and any covariates. Where the file gives no years, they are left empty."""
+    years = pd.array([None] * len(record.values) if record.years is None else record.years, "Int64")
+    frame = pd.DataFrame({"year": years, "value": record.values})
+    return pd.concat([frame, pd.DataFrame(record.covariates, index=frame.index)], axis=1)

@@ -1,0 +1,238 @@
+"""A station's settings: from the YAML file beside its data, and from the command line's flags."""
+
+import unicodedata
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import AfterValidator, Field, FiniteFloat, ValidationError, field_validator
+
+from glme.errors import InputError
+from glme.records.options import ReadOptions
+
+SUFFIXES = (".yaml", ".yml")
+# The covariate that every record with years has.
+YEAR = "year"
+MOST_BYTES = 100_000
+
+_YAML_BLANKS = ("", "~", "null", "Null", "NULL")
+_SHORT_FLAGS = {"methods": "method", "periods": "period"}
+
+
+def _one_line(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _known_method(name: str) -> str:
+    from glme.numerics.methods import check_name  # here, because it loads numba
+
+    check_name(name.lower())
+    return name.lower()
+
+
+def _covariate(name: str) -> str:
+    return YEAR if name.strip().lower() == YEAR else name.strip()
+
+
+Label = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+Method = Annotated[str, AfterValidator(_known_method)]
+Period = Annotated[FiniteFloat, Field(gt=1, le=1_000_000)]
+Covariate = Annotated[str, Field(min_length=1), AfterValidator(_covariate)]
+
+
+class StationSettings(ReadOptions):
+    """How a station is read and analysed. Each field is a key of the YAML file and a flag."""
+
+    model: Literal["auto", "stationary", "trend"] = Field(
+        default="auto", description="With auto, the default, a trend test at 5% decides."
+    )
+    methods: tuple[Method, ...] = Field(
+        default=(), description="An estimator; by default the paper's twelve."
+    )
+    periods: tuple[Period, ...] = Field(
+        default=(2, 5, 10, 20, 50, 100, 200, 500),
+        min_length=1,
+        max_length=20,
+        description="A return period in years; by default eight, from 2 to 500.",
+    )
+    location: tuple[Covariate, ...] = Field(
+        default=(), description="A column, or `year`, that the location follows."
+    )
+    scale: tuple[Covariate, ...] = Field(
+        default=(), description="A column, or `year`, that the log of the scale follows."
+    )
+    at: dict[Covariate, FiniteFloat] = Field(
+        default={},
+        description="A year or covariate value for the levels; by default the last year's.",
+    )
+    title: Label | None = Field(default=None, description="The station's name, for headings.")
+    unit: Label | None = Field(
+        default=None, description="The unit of the values. It is a label, and converts nothing."
+    )
+
+    @field_validator("methods", "periods", "location", "scale", mode="before")
+    @classmethod
+    def _as_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+    @field_validator("methods", "periods", "location", "scale")
+    @classmethod
+    def _once_each(cls, items: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(dict.fromkeys(items))
+
+    @property
+    def predictors(self) -> tuple[str, ...]:
+        """What the location or the scale follows."""
+        return tuple(dict.fromkeys(self.location + self.scale))
+
+    @property
+    def read_options(self) -> ReadOptions:
+        columns = [name for name in self.covariates + self.predictors if name != YEAR]
+        given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
+        return ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
+
+
+def flag(key: str) -> str:
+    """
+    >>> flag("year_start"), flag("methods")
+    ('--year-start', '--method')
+    """
+    return "--" + _SHORT_FLAGS.get(key, key).replace("_", "-")
+
+
+def settings_files(data: Path) -> list[Path]:
+    """Those beside `data` that apply to it: `a.csv.yaml` if it exists, or else `a.yaml`."""
+    for stem in (data.name, data.stem):
+        candidates = [data.parent / (stem + suffix) for suffix in SUFFIXES]
+        if found := [file for file in candidates if file != data and _exists(file)]:
+            return found
+    return []
+
+
+def load_settings(data: Path, flags: Mapping[str, Any] | None = None) -> StationSettings:
+    """The settings of the station in the file `data`, under any flags."""
+    flags = flags or {}
+    files = settings_files(data)
+    if len(files) > 1:
+        raise InputError(f"{data} has two settings files, {files[0]} and {files[1]}. Remove one.")
+    values, places = _read(files[0]) if files else ({}, {})
+
+    # A flag that chooses the model overrides the file's choice, however that was made.
+    for key in _displaced_by(flags):
+        values.pop(key, None)
+    try:
+        return StationSettings.model_validate(values | dict(flags))
+    except ValidationError as refusal:
+        places |= {key: flag(key) for key in flags}
+        # The first fault of a key is its cause; the rest follow from it.
+        faults = {fault["loc"][0]: fault for fault in reversed(refusal.errors())}
+        lines = [
+            f"{place}: {_explain(faults[key])}" for key, place in places.items() if key in faults
+        ]
+        raise InputError("\n".join(lines)) from None
+
+
+def _displaced_by(flags: Mapping[str, Any]) -> tuple[str, ...]:
+    if "model" in flags:
+        return ("location", "scale", "at")
+    return ("model",) if "location" in flags or "scale" in flags else ()
+
+
+def _exists(file: Path) -> bool:
+    try:
+        file.lstat()  # A broken link counts, so that it is refused and not ignored.
+    except OSError:
+        return False
+    return True
+
+
+def _read(file: Path) -> tuple[dict[str, Any], dict[str, str]]:
+    """The file's values, and the place of each key.
+
+    Every value stays text until its field says otherwise. YAML's own guesses would make the
+    station 01234567 an octal number, and the title No a truth value.
+    """
+    values: dict[str, Any] = {}
+    places: dict[str, str] = {}
+    for key, (line, node) in _pairs(_parse(file), file).items():
+        places[key] = f"{file}, line {line}, {key}"
+        if isinstance(node, yaml.MappingNode):
+            values[key] = {
+                name: _text(item, file) for name, (_, item) in _pairs(node, file).items()
+            }
+        elif isinstance(node, yaml.SequenceNode):
+            values[key] = [_text(item, file) for item in node.value]
+        elif key not in StationSettings.model_fields or not _is_blank(node):
+            values[key] = node.value
+    return values, places
+
+
+def _is_blank(node: Any) -> bool:
+    return node.value in _YAML_BLANKS and not node.style
+
+
+def _parse(file: Path) -> yaml.Node:
+    from glme.records.encoding import decode
+    from glme.records.record import Log
+
+    if not file.is_file() or file.stat().st_size > MOST_BYTES:
+        raise InputError(f"{file}: settings are a text file of at most {MOST_BYTES:,} bytes.")
+    try:
+        text = decode(file.read_bytes(), None, Log()).replace("\N{NO-BREAK SPACE}", " ")
+        return yaml.compose(text.expandtabs(2), yaml.BaseLoader) or yaml.MappingNode("", [])
+    except OSError as fault:
+        raise InputError(f"{file}: {fault.strerror}. Make the file readable.") from None
+    except yaml.MarkedYAMLError as fault:
+        mark = fault.context_mark or fault.problem_mark
+        raise InputError(
+            f"{file}, line {mark.line + 1 if mark else 1}: this is not YAML ({fault.problem}). "
+            'Write `key: value` lines, and put text that holds punctuation in "double quotes".'
+        ) from None
+    except (InputError, yaml.YAMLError, RecursionError):
+        raise InputError(f"{file}: this is not YAML. Save it as plain text, in UTF-8.") from None
+
+
+def _pairs(node: yaml.Node, file: Path) -> dict[str, tuple[int, yaml.Node]]:
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(
+            f"{file}, line {node.start_mark.line + 1}: settings are `key: value` lines, with a "
+            "space after the colon."
+        )
+    pairs = {}
+    for key_node, value in node.value:
+        key, line = _text(key_node, file), key_node.start_mark.line + 1
+        if key in pairs:
+            raise InputError(f"{file}, line {line}: {key} is given twice. Keep one.")
+        pairs[key] = (line, value)
+    return pairs
+
+
+def _text(node: yaml.Node, file: Path) -> str:
+    if not isinstance(node, yaml.ScalarNode):
+        raise InputError(
+            f"{file}, line {node.start_mark.line + 1}: a single value belongs here, not a list or "
+            'more keys. If it is text, put it in "double quotes".'
+        )
+    return str(node.value)
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    given = fault["input"]
+    if fault["type"] == "extra_forbidden":
+        keys = list(StationSettings.model_fields)
+        close = get_close_matches(fault["loc"][0].lower(), keys, n=1)
+        return "unknown key. " + (
+            f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(keys)}."
+        )
+    if fault["type"] == "dict_type":
+        return f"should give names and values, as in {{year: 2050}}, not {given!r}."
+    if fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    else:
+        demand = fault["msg"].partition(" ")[2].partition(", unable")[0]
+        cause = f"{demand.replace(' after validation', '')}; it is {given!r:.80}."
+    if len(fault["loc"]) > 1 and "," in str(given):
+        cause += " For several, repeat the flag, or write a list in the settings as [a, b]."
+    return cause
