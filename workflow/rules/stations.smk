@@ -43,6 +43,9 @@ rule analyse_stations:
         RECEIPT,
     log:
         "logs/analyse_stations/{batch}.log",
+    resources:
+        # Minutes. A station takes about a second, and a century of hourly data much longer.
+        runtime=lambda wildcards: 10 + len(BATCHES[wildcards.batch]),
     params:
         jobs=settings.stations.batches,
         datasets=lambda wildcards: json.dumps(datasets_in_batch(wildcards)),

@@ -11,6 +11,8 @@ from glme.presentation.wording import NO_VALUE, method_label
 if TYPE_CHECKING:
     from glme.studies.station import Station
 
+_ABOUT_LEVELS = ("status", "unit", "levels_at")
+
 
 def level_columns(station: "Station", fits: pd.DataFrame) -> pd.DataFrame:
     """The levels of the station's periods with their limits, the leading estimator first."""
@@ -18,11 +20,11 @@ def level_columns(station: "Station", fits: pd.DataFrame) -> pd.DataFrame:
         f"r{period:.12g}{end}" for end in ("", "_lower", "_upper") for period in station.periods
     ]
     ordered = fits.sort_values("leads", ascending=False, kind="stable")
-    return ordered[["method", *(column for column in wanted if column in fits), "status"]]
+    return ordered[["method", *(column for column in wanted if column in fits), *_ABOUT_LEVELS]]
 
 
 def parameter_columns(fits: pd.DataFrame) -> pd.DataFrame:
-    return fits[["method", *fits.filter(regex=r"^(mu|sigma)\d*$|^xi$"), "status"]]
+    return fits[["method", *fits.filter(regex=r"^(mu|sigma)\d*$|^xi$"), "status", "xi_sign"]]
 
 
 def levels_table(station: "Station", fits: pd.DataFrame) -> Table:

@@ -82,6 +82,13 @@ class StationSettings(ReadOptions):
     def _once_each(cls, items: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(items))
 
+    @field_validator("at", mode="before")
+    @classmethod
+    def _one_year(cls, given: Any) -> Any:
+        if isinstance(given, dict) and list(map(_covariate, given)).count(YEAR) > 1:
+            raise ValueError(f"{YEAR} is given twice. Keep one.")
+        return given
+
     @property
     def predictors(self) -> tuple[str, ...]:
         """What the location or the scale follows."""
@@ -119,8 +126,7 @@ def load_settings(data: Path, flags: Mapping[str, Any] | None = None) -> Station
         raise InputError(f"{data} has two settings files, {files[0]} and {files[1]}. Remove one.")
     values, places = _read(files[0]) if files else ({}, {})
 
-    # A flag that chooses the model overrides the file's choice, however that was made.
-    for key in _displaced_by(flags):
+    for key in _displaced(values, flags):
         values.pop(key, None)
     try:
         return StationSettings.model_validate(values | dict(flags))
@@ -134,10 +140,13 @@ def load_settings(data: Path, flags: Mapping[str, Any] | None = None) -> Station
         raise InputError("\n".join(lines)) from None
 
 
-def _displaced_by(flags: Mapping[str, Any]) -> tuple[str, ...]:
-    if "model" in flags:
-        return ("location", "scale", "at")
-    return ("model",) if "location" in flags or "scale" in flags else ()
+def _displaced(values: Mapping[str, Any], flags: Mapping[str, Any]) -> tuple[str, ...]:
+    """A flag that chooses the model overrides the file's choice, however that was made."""
+    if "location" in flags or "scale" in flags:
+        return ("model",)
+    if "model" in flags and ("location" in values or "scale" in values):
+        return ("location", "scale", "covariates", "at")
+    return ("at",) if flags.get("model") == "stationary" else ()
 
 
 def _exists(file: Path) -> bool:

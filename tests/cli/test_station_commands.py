@@ -1,0 +1,167 @@
+import io
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import glme
+from glme.cli import main
+from glme.numerics.methods import PAPER_METHODS
+from glme.pipeline.paths import PROJECT
+from glme.records import ReadOptions
+from glme.studies.station_settings import StationSettings, flag
+
+EXAMPLES = PROJECT / "data/stations"
+UCCLE = str(EXAMPLES / "uccle.csv")
+PAGE = PROJECT / "docs/stations.md"
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, expect=0):
+        monkeypatch.setattr(sys, "argv", ["glme", *arguments])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        assert ended.value.code == expect, printed.err
+        return printed
+
+    return run
+
+
+def frame(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+def test_csv_holds_the_fits_and_nothing_else(run):
+    printed = run("fit", UCCLE, "--format", "csv", "--method", "mle", "--method", "lme")
+    fits = frame(printed.out)
+    assert list(fits)[:8] == ["method", "mu", "sigma", "xi", "r50", "r100", "r200", "status"]
+    assert fits.method.tolist() == ["mle", "lme"]
+    values = pd.read_csv(UCCLE).iloc[:, 1]
+    assert fits.r100[1] == pytest.approx(glme.fit(values, "lme").return_level(100), rel=1e-12)
+    assert "Hosking" in printed.out
+    assert "model is stationary" in printed.err
+
+
+def test_the_three_formats_agree(run):
+    def refuse(constant):
+        pytest.fail(f"{constant} is not JSON")
+
+    document = json.loads(run("fit", UCCLE, "--format", "json").out, parse_constant=refuse)
+    fits = frame(run("fit", UCCLE, "--format", "csv").out)
+    text = run("fit", UCCLE).out
+    assert [row["r100"] for row in document["fits"]] == pytest.approx(fits.r100.tolist())
+    assert set(fits.method) >= set(PAPER_METHODS)
+    answer = document["answer"]
+    assert answer["level"] == pytest.approx(fits.r100[fits.leads].item())
+    assert "is {level:.1f} mm (95% interval {lower:.1f} to {upper:.1f})".format(**answer) in text
+    assert "Hosking" in text
+    assert text.isascii()
+
+
+def test_settings_beside_the_file_apply_and_flags_override_them(run, tmp_path):
+    days = pd.date_range("2000-01-01", "2002-12-31")
+    rain = pd.DataFrame({"date": days, "north": 1.0, "south": 2.0}).set_index("date")
+    rain.loc["2000-11-05"] = [30.0, 40.0]
+    rain.to_csv(tmp_path / "rain.csv")
+    assert "--column" in run("maxima", "rain.csv", expect=2).err
+
+    (tmp_path / "rain.yaml").write_text("column: north\nyear_start: 10\n")
+    printed = run("maxima", "rain.csv")
+    assert frame(printed.out).values.tolist() == [[2001, 30], [2002, 1]]
+    assert "Settings: rain.yaml" in printed.err
+    assert "Left out: 2000" in printed.err
+    overridden = run("maxima", "rain.csv", "--column", "south", "--year-start", "1").out
+    assert overridden == "year,value\n2000,40.0\n2001,2.0\n2002,2.0\n"
+
+
+def test_a_bare_column_is_given_no_years_and_reads_back(run, tmp_path):
+    (tmp_path / "bare.txt").write_text("3.5\n1.25\n2.5\n")
+    assert run("maxima", "bare.txt").out == "year,value\n,3.5\n,1.25\n,2.5\n"
+    assert frame(run("maxima", "bare.txt", "--first-year", "1990").out).year[2] == 1992
+
+
+@pytest.mark.parametrize(
+    ("command", "keys"),
+    [("fit", StationSettings.model_fields), ("maxima", ReadOptions.model_fields)],
+)
+def test_every_setting_is_a_flag(run, command, keys):
+    shown = set(re.findall(r"^  (--[a-z-]+)", run(command, "--help").out, re.M))
+    assert shown - {"--format"} == set(map(flag, keys))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv"], "absent.csv"),
+        (["."], "folder"),
+        ([UCCLE, "--method", "lmom"], "--method: Unknown method 'lmom'"),
+        ([UCCLE, "--model", "linear"], "--model: should be 'auto', 'stationary' or 'trend'"),
+        ([UCCLE, "--period", "1"], "--period: should be greater than 1"),
+        ([UCCLE, "--year-start", "Smarch"], "--year-start"),
+        ([UCCLE, "--at", "2050"], "--at year=2050"),
+        ([UCCLE, "--at", "year=2050", "--at", "year=2100"], "given twice"),
+        ([UCCLE, "--format", "xml"], "--format"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cause(run, arguments, message):
+    printed = run("fit", *arguments, expect=2)
+    assert message in printed.err
+    assert printed.out == ""
+
+
+def test_a_title_cannot_steer_the_terminal(run):
+    assert run("fit", UCCLE, "--title", "a\x1b[2Jb").out.startswith("a?[2Jb: 35 annual maxima")
+
+
+def test_a_terminal_that_lacks_the_script_still_gets_the_numbers(run, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    run("fit", UCCLE, "--title", "สถานี")
+    assert terminal.buffer.getvalue().startswith(b"?????: 35 annual maxima")
+
+
+@pytest.mark.parametrize(
+    ("command", "unwanted"),
+    [("fit", {"matplotlib", "snakemake"}), ("maxima", {"matplotlib", "snakemake", "numba"})],
+)
+def test_a_command_loads_only_what_it_needs(command, unwanted):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "glme", command, UCCLE],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = set(re.findall(r"\| +(\w+)$", done.stderr, re.M))
+    assert "pandas" in loaded
+    assert not loaded & unwanted
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE.read_text("utf-8"), re.S)
+
+
+def test_the_manual_prints_what_it_shows(run, tmp_path):
+    """Each `console` block is a command and the start of its output."""
+    shutil.copytree(EXAMPLES, tmp_path / "data/stations")
+    for block in blocks("yaml"):
+        (tmp_path / block.splitlines()[0].removeprefix("# ")).write_text(block, "utf-8")
+    for block in blocks("csv"):
+        (tmp_path / "data/stations/Mill Creek.csv").write_text(block, "utf-8")
+    assert len(blocks("console")) >= 2
+    for block in blocks("console"):
+        command, shown = block.split("\n", 1)
+        assert run(*shlex.split(command)[2:]).out.startswith(shown.removesuffix("...\n"))
+
+
+def test_the_manual_lists_every_setting_of_the_analysis():
+    listed = set(re.findall(r"`(\w+)`", PAGE.read_text("utf-8")))
+    assert listed >= StationSettings.model_fields.keys() - ReadOptions.model_fields.keys()
