@@ -43,6 +43,8 @@ def _update(entry: Entry, code: str, scratch: Path) -> Row:
 
 
 def _build(entry: Entry, folder: Path) -> Row:
+    if not entry.file.is_file():  # A pipe would wait for ever.
+        raise InputError(f"{entry.file}: this is no file, or a link to none. Copy the data here.")
     settings = load_settings(entry.file, entry.flags)
 
     # Imported here, so that a job with nothing to build starts at once.
