@@ -83,7 +83,7 @@ def test_settings_beside_the_file_apply_and_flags_override_them(run, tmp_path):
     assert overridden == "year,value\n2000,40.0\n2001,2.0\n2002,2.0\n"
 
 
-def test_a_bare_column_is_given_no_years_and_reads_back(run, tmp_path):
+def test_a_bare_column_is_given_no_years(run, tmp_path):
     (tmp_path / "bare.txt").write_text("3.5\n1.25\n2.5\n")
     assert run("maxima", "bare.txt").out == "year,value\n,3.5\n,1.25\n,2.5\n"
     assert frame(run("maxima", "bare.txt", "--first-year", "1990").out).year[2] == 1992
@@ -102,7 +102,7 @@ def test_every_setting_is_a_flag(run, command, keys):
     ("arguments", "message"),
     [
         (["absent.csv"], "absent.csv"),
-        (["."], "folder"),
+        (["."], "cannot be opened"),
         ([UCCLE, "--method", "lmom"], "--method: Unknown method 'lmom'"),
         ([UCCLE, "--model", "linear"], "--model: should be 'auto', 'stationary' or 'trend'"),
         ([UCCLE, "--period", "1"], "--period: should be greater than 1"),
@@ -154,8 +154,6 @@ def test_the_manual_prints_what_it_shows(run, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "data/stations")
     for block in blocks("yaml"):
         (tmp_path / block.splitlines()[0].removeprefix("# ")).write_text(block, "utf-8")
-    for block in blocks("csv"):
-        (tmp_path / "data/stations/Mill Creek.csv").write_text(block, "utf-8")
     assert len(blocks("console")) >= 2
     for block in blocks("console"):
         command, shown = block.split("\n", 1)

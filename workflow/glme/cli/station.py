@@ -92,7 +92,7 @@ def maxima(file: File, **flags: Any) -> None:
 def _tell_reading(file: Path, record: "Record") -> None:
     unit = f", with values in {record.unit}" if record.unit else ""
     _tell("Settings", map(str, settings_files(file)))
-    _tell("Read as", [record.format + unit])
+    _tell("Format", [record.format + unit])
     _tell("Note", record.notes)
     _tell("Left out", (f"{what} ({reason})" for what, reason in record.left_out))
 

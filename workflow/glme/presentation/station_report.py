@@ -121,7 +121,7 @@ def _latex(station: "Station") -> str:
     blocks = [
         r"\documentclass{article}",
         r"\usepackage[margin=2cm]{geometry}\usepackage{booktabs,graphicx,parskip}",
-        r"\begin{document}\sloppy",
+        r"\begin{document}\raggedright",
         rf"\section*{{{escape(station.title)}}}",
         escape(f"{station_text.extent(station)}."),
         rf"\textbf{{{escape(station_text.headline(station))}}}",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from glme.presentation.tables import Table, fits_table
-from glme.presentation.wording import NO_VALUE, method_label
+from glme.presentation.wording import NO_VALUE
 
 if TYPE_CHECKING:
     from glme.studies.station import Station
@@ -36,7 +36,11 @@ def levels_table(station: "Station", fits: pd.DataFrame) -> Table:
     subject = "Return levels" + (f" ({station.unit})" if station.unit else "")
     notes = [" ".join(filter(None, [subject, station.levels_at])) + "."]
     if station.answer and len(cells) > len(fits):
-        notes.append(f"The 95% limits are those of {method_label(station.answer.method)}.")
+        notes.append(
+            "The 95% limits come from the profile likelihood."
+            if station.answer.method == "mle"
+            else "The 95% limits come from simulation, and rest on the data and on no penalty."
+        )
         if (cells.iloc[1:3] == NO_VALUE).any(axis=None):
             notes.append(f"{NO_VALUE}: the record gives no such limit.")
     if station.far_periods:

@@ -126,7 +126,9 @@ def _spread(station: "Station") -> str:
             + (f", {_percent(others[method] / level - 1)})" if level > 0 else ")")
             for method in dict.fromkeys([least, most])
         ]
-        subject = "other estimator gives" if len(others) == 1 else f"other {len(others)} estimators give"
+        subject = (
+            "other estimator gives" if len(others) == 1 else f"other {len(others)} estimators give"
+        )
         sentences.append(f"The {subject} {' to '.join(ends)}.")
     if station.unusable:
         names = ", ".join(map(method_label, station.unusable))
