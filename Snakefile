@@ -15,6 +15,8 @@ include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/stations.smk"
+# The front page shows every stage above it.
+include: "workflow/rules/report.smk"
 # A stage adds to TARGETS and NOTICES, so this one comes last.
 include: "workflow/rules/closing.smk"
 

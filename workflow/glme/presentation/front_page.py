@@ -13,7 +13,7 @@ from glme.presentation.html import render
 from glme.presentation.paper_tables import simulation_tables
 from glme.presentation.rule_graph import Edge, lay_out
 from glme.presentation.tables import heading
-from glme.presentation.wording import MINUS, fixed, method_label, quick_note, significant
+from glme.presentation.wording import MINUS, fixed, quick_note, significant
 
 _NOTEBOOKS = {
     "penalties": "The penalties",
@@ -68,7 +68,7 @@ def _read_text(path: Path) -> pd.DataFrame:
 def _cell(cell: Any) -> dict[str, str]:
     return {
         "table": cell.table,
-        "row": DATASETS[cell.row].title if cell.row in DATASETS else method_label(cell.row),
+        "row": audit_tables.row_label(cell.row),
         "column": heading(cell.column).replace("-", MINUS),
         "printed": cell.printed.replace("-", MINUS),
         "computed": audit_tables.as_printed(cell.computed, cell.printed),
