@@ -126,7 +126,8 @@ def network(tmp_path_factory):
     }
     for name, frame in frames.items():
         write_csv(frame, folder / f"{name}.csv")
-    html = front_page(folder, ["studies/coverage.csv"], ["A notice."] * 10, {("fit", "page")})
+    files = [*(f"{name}.csv" for name in frames), "studies/coverage.csv"]
+    html = front_page(folder, files, ["A notice."] * 10, {("fit", "page")})
     write_text(html, folder / "index.html")
     return (folder / "index.html").as_uri()
 

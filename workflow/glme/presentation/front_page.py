@@ -15,6 +15,7 @@ from glme.presentation.rule_graph import Edge, lay_out
 from glme.presentation.tables import heading
 from glme.presentation.wording import MINUS, fixed, quick_note, significant
 
+_SUMMARY = "stations/summary.csv"
 _NOTEBOOKS = {
     "penalties": "The penalties",
     **{name: dataset.title for name, dataset in DATASETS.items()},
@@ -51,11 +52,11 @@ def front_page(
         claims=claims.to_dict("records"),
         differences=_read_text(folder / "audit/differences.csv").to_dict("records"),
         recipes=audit_tables.slope_recipe_table(recipes, cells) if len(recipes) else None,
-        stations=_stations(_read_text(folder / "stations/summary.csv")),
+        stations=_stations(_read_text(folder / _SUMMARY)) if _SUMMARY in files else [],
         notebooks={
             name: title for name, title in _NOTEBOOKS.items() if f"notebooks/{name}.html" in files
         },
-        manuscript="manuscript/report.pdf" in files,
+        files=files,
         studies=_studies(files),
         graph=lay_out(rule_edges),
     )
