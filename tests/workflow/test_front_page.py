@@ -91,6 +91,7 @@ def made_up_stations(count):
         message="",
         report="stations/" + stations.station + "/report.html",
     )
+    stations.loc[1, ["r100", "r100_lower", "r100_upper"]] = [3810.52, 3810.41, 3810.93]
     failed = stations.index % 100 == 99
     stations.loc[failed, ["status", "message", "report"]] = ["failed", "line 3: no <b>number", ""]
     stations.loc[failed, stations.filter(regex="r100|xi").columns] = float("nan")
@@ -127,7 +128,7 @@ def network(tmp_path_factory):
     for name, frame in frames.items():
         write_csv(frame, folder / f"{name}.csv")
     files = [*(f"{name}.csv" for name in frames), "studies/coverage.csv"]
-    html = front_page(folder, files, ["A notice."] * 10, {("fit", "page")})
+    html = front_page(folder, files, ["A notice."] * 10, {"phliu": "A credit"}, {("fit", "page")})
     write_text(html, folder / "index.html")
     return (folder / "index.html").as_uri()
 
@@ -170,6 +171,11 @@ def test_a_search_finds_an_odd_name_as_text_with_a_sound_link(page, network):
     link = page.locator(f"{SHOWN} a")
     assert link.inner_text() == ODD_NAME
     assert local_path(link.evaluate("a => a.href")).parts[-2:] == (ODD_NAME, "report.html")
+
+
+def test_a_lake_level_keeps_the_digits_that_matter(page, network):
+    page.goto(network)
+    assert page.get_by_text("3810.41 to 3810.93").count() == 1
 
 
 def test_levels_sort_as_numbers_with_failures_last(page, network):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from glme.pipeline.history import rule_edges
 from glme.pipeline.notices import COLLECTED, read_notices
+from glme.pipeline.sources import load_sources
 from glme.presentation.files import write_text
 from glme.presentation.front_page import front_page
 
@@ -15,6 +16,7 @@ if __name__ == "__main__":
         folder,
         [Path(result).relative_to(folder).as_posix() for result in results],
         [notice.text for notice in read_notices(COLLECTED)],
+        {name: source.credit for name, source in load_sources().items()},
         # The studies are linked, but this build did not make them.
         rule_edges("front_page", [file for file in results if "/studies/" not in file]),
     )

@@ -1,6 +1,7 @@
 """The front page of a results folder: the verdict first, then everything behind it."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -13,7 +14,7 @@ from glme.presentation.html import render
 from glme.presentation.paper_tables import simulation_tables
 from glme.presentation.rule_graph import Edge, lay_out
 from glme.presentation.tables import heading
-from glme.presentation.wording import MINUS, fixed, quick_note, significant
+from glme.presentation.wording import MINUS, NO_VALUE, decimals_for, fixed, quick_note
 
 _SUMMARY = "stations/summary.csv"
 _NOTEBOOKS = {
@@ -24,7 +25,11 @@ _NOTEBOOKS = {
 
 
 def front_page(
-    folder: Path, files: Collection[str], notices: Sequence[str], rule_edges: set[Edge]
+    folder: Path,
+    files: Collection[str],
+    notices: Sequence[str],
+    credits: Mapping[str, str],
+    rule_edges: set[Edge],
 ) -> str:
     """`files` are the paths in `folder` that belong to this build, so that none shown is stale."""
     built = {PurePosixPath(file).stem for file in files if file.startswith(("tables/", "figures/"))}
@@ -41,8 +46,9 @@ def front_page(
         tables=TABLES,
         figures=FIGURES,
         built=built,
-        units={name: dataset.unit for name, dataset in DATASETS.items()},
+        datasets=DATASETS,
         notices=notices,
+        credits=credits,
         quick=any(map(quick_note, simulations.values())),
         verdict=audit_tables.verdict_sentences(cells, read_csv(folder / "audit/claims.csv")),
         verdict_table=audit_tables.verdict_table(cells),
@@ -89,15 +95,22 @@ def _stations(summary: pd.DataFrame) -> list[dict[str, str]]:
 
 
 def _rounded(station: dict[str, str]) -> dict[str, str]:
-    def span(first: str, last: str) -> str:
-        ends = [significant(float(station[end])) for end in (first, last) if station[end]]
-        return " to ".join(ends) if len(ends) == 2 else ""
+    ends = ("r100", "r100_lower", "r100_upper", "r100_least", "r100_most")
+    level, lower, upper, least, most = (float(station[end] or "nan") for end in ends)
+    decimals = decimals_for(level, 4)
+    # Water levels above a distant datum differ only in their last digits.
+    if 0 < upper - lower < abs(level):
+        decimals = max(decimals, decimals_for(upper - lower, 2))
+
+    def span(low: float, high: float) -> str:
+        is_empty = math.isnan(low) and math.isnan(high)
+        return NO_VALUE if is_empty else f"{fixed(low, decimals)} to {fixed(high, decimals)}"
 
     return {
-        "level": significant(float(station["r100"])) if station["r100"] else "",
-        "interval": span("r100_lower", "r100_upper"),
-        "others": span("r100_least", "r100_most"),
-        "shape": fixed(float(station["xi"]), 2) if station["xi"] else "",
+        "level": fixed(level, decimals),
+        "interval": span(lower, upper),
+        "others": span(least, most),
+        "shape": fixed(float(station["xi"] or "nan"), 2),
     }
 
 
