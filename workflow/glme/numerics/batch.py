@@ -1,5 +1,6 @@
 """The way into the compiled estimators. A single fit is a batch of one."""
 
+import itertools
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -48,14 +49,21 @@ def _restore(results: Floats, units: Floats, locations: int) -> None:
 
 
 def _likelihood_starts(samples: Floats, design: Design, lmes: Floats) -> Floats:
-    """The LME; and with covariates also the LME without them, which stands in if that fails."""
+    """The LME first. With covariates, the LME without them stands in if that fails."""
     if design.is_stationary:
         return lmes[:, None].copy()
     plain = np.empty((len(samples), 1, 5))
     estimators.match_stationary(np.sort(samples), methods.resolve("lme").encoded, plain)
     flat = np.zeros_like(lmes)
     flat[:, [0, design.locations, -1]] = plain[:, 0, :OBJECTIVE]
-    return np.stack([np.where(np.isnan(lmes), flat, lmes), flat], axis=1)
+    starts = [np.where(np.isnan(lmes), flat, lmes), flat]
+    # The likelihood can explain an outlier by the shape, or by a scale that is wide at its end.
+    for base, tilt, xi in itertools.product(starts[:2], (-1.0, 1.0), (-0.8, 0.4)):
+        start = base.copy()
+        start[:, design.locations + 1 : -1] += tilt
+        start[:, -1] = xi
+        starts.append(start)
+    return np.stack(starts, axis=1)
 
 
 def _fit_chunk(samples: Floats, design: Design, table: Floats, results: Floats) -> None:

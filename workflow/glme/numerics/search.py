@@ -74,10 +74,12 @@ def optimise(
             best, best_value, is_settled = theta, value, settled
 
     is_plain = is_settled and abs(best[-1]) < 0.5 and len(problem.x) >= AMPLE * len(best)
-    origin, origin_value = best, best_value
-    for limit in (lower, upper):
-        theta, last_value = origin.copy(), origin_value
-        while not (is_held or is_plain or theta[-1] == limit):
+    # Walk down, then up, and so on until a walk each way from the best has found no better.
+    limit, fruitless_walks = upper, 0
+    while not (is_held or is_plain) and fruitless_walks < 2:
+        limit, fruitless_walks = lower if limit == upper else upper, fruitless_walks + 1
+        theta, last_value = best.copy(), best_value
+        while theta[-1] != limit:
             if limit == lower:
                 xi = max(theta[-1] - STRIDE, lower)
             else:
@@ -87,6 +89,8 @@ def optimise(
                 rival = theta.copy()
                 rival_value, settled = _descend(problem, term, rival, xi, False)
                 if rival_value < best_value - 1e-10:
+                    if settled and rival_value < best_value - 1e-6:
+                        fruitless_walks = 0
                     best, best_value, is_settled = rival, rival_value, settled
             # So near to 1 the profile can only fall by a little more.
             if not value < best_value + RIDGE * min(1.0, 30 * (1 - xi)):
