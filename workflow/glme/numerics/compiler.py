@@ -18,7 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
@@ -115,9 +115,16 @@ class _Announcer(event.Listener):
 def _load(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
     folder = cache_folder()
     # Processes that fill a cold cache side by side can corrupt it (numba #4807).
-    with FileLock(folder / "lock"), event.install_listener("numba:compile", _Announcer()):
+    lock = FileLock(folder / "lock")
+    try:
+        lock.acquire(timeout=3)
+    except Timeout:
+        print("glme: waiting for another process to compile its kernels", file=sys.stderr)
+        lock.acquire()
+    with event.install_listener("numba:compile", _Announcer()):
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore
         try:
             return numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = previous  # type: ignore
+            lock.release()

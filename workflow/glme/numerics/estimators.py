@@ -71,8 +71,8 @@ def match_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
                 xi = row[methods.HELD_SHAPE]
                 if math.isnan(xi):
                     xi = stationary.best_shape(moments, factor, term, xi_lme)
-                mu, sigma, objective = stationary.fit_at(moments, factor, term, xi)
-                flags |= penalties.edge_flag(term, xi) if sigma > 0 else status.NO_SOLUTION
+                mu, sigma, objective, fit_flags = stationary.fit_at(moments, factor, term, xi)
+                flags |= fit_flags
             theta[0], theta[1], theta[2] = mu, math.log(sigma), xi
             _store(results[k, m], theta, objective, flags)
 

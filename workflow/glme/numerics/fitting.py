@@ -179,7 +179,7 @@ def fit(
     >>> maxima = [31, 42, 29, 55, 38, 47, 90, 33, 36, 61, 44, 40]
     >>> result = fit(maxima, "lme")
     >>> result.status, round(result.params["xi"], 3), round(result.return_level(100), 1)
-    ('ok', -0.367, 134.7)
+    ('ok', -0.314, 126.1)
     """
     estimator = methods.resolve(method, penalty, weight)
     values = checks.sample(x).copy()

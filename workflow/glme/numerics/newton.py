@@ -7,12 +7,13 @@ import numpy as np
 from glme.numerics import gev
 from glme.numerics.compiler import Floats, kernel
 from glme.numerics.linalg import assign, factorise, solve
-from glme.numerics.objectives import Problem, evaluate, standardise
+from glme.numerics.objectives import Problem, edge_of, evaluate, rescale, standardise
 from glme.numerics.penalties import Term
 
 MOST_STEPS = 300
 # Newton's decrement is twice the gain that a full step promises.
 SETTLED = 1e-11
+CLOSE_TO_END = 3.0  # -log(1 - xi z) of a value
 LONGEST_STEP = 1.0  # in any parameter but the location's
 
 
@@ -57,7 +58,7 @@ def _direction(
             for a in range(len(step)):
                 decrement -= gradient[a] * step[a]
             return decrement
-        damping = max(4 * damping, 1e-4)
+        damping = max(8 * damping, 1e-9)
     return math.nan
 
 
@@ -77,6 +78,9 @@ def minimise(
     if not math.isfinite(value):
         return math.inf, False
 
+    edge_slopes = np.empty(count)
+    edge, edge_y = edge_of(problem, theta[-1], edge_slopes)
+
     first, on_reaching_crease = 0, math.inf
     for _ in range(MOST_STEPS):
         xi = theta[-1]
@@ -95,9 +99,14 @@ def minimise(
         noise = SETTLED * (1 + 1e-3 * abs(value))
         is_last = decrement < noise
         while True:
+            foreseen_y = edge_y
             for a in range(count):
                 trial[a] = theta[a] + length * step[a]
+                foreseen_y += edge_slopes[a] * length * step[a]
             trial[-1] = min(max(trial[-1], lower), upper)
+            if xi * edge_y > CLOSE_TO_END:
+                # The end of the support curves, so bend the step to follow it.
+                rescale(problem, trial, edge, foreseen_y)
             trial_value = evaluate(problem, term, trial, trial_gradient, trial_hessian)
             is_better = trial_value < value - 1e-4 * length * decrement + is_last * noise
             if is_better or length * decrement < noise:
@@ -108,6 +117,7 @@ def minimise(
             gradient, trial_gradient = trial_gradient, gradient
             hessian, trial_hessian = trial_hessian, hessian
             value = trial_value
+            edge, edge_y = edge_of(problem, theta[-1], edge_slopes)
         if is_better and not is_last:
             continue
         # The distance has a crease where two values swap ranks, which only the location makes

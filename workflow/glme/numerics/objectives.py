@@ -95,6 +95,33 @@ def _role(parameter: int, locations: int, count: int) -> int:
     return SHAPE if parameter == count - 1 else LOG_SCALE
 
 
+@kernel
+def edge_of(problem: Problem, xi: float, slopes: Floats) -> tuple[int, float]:
+    """The value nearest the end of the support, and its `y`. Fills the derivatives of that `y`."""
+    edge = 0
+    for i in range(len(problem.z)):
+        if xi * problem.z[i] > xi * problem.z[edge]:
+            edge = i
+    for a in range(len(slopes)):
+        role = _role(a, problem.locations, len(slopes))
+        slopes[a] = problem.design[a, edge] * problem.first[role, edge]
+    return edge, problem.y[edge]
+
+
+@kernel
+def rescale(problem: Problem, theta: Floats, i: int, y: float) -> None:
+    """Change the scale so that value `i` has the Gumbel variate `y`, if a scale can."""
+    gap, log_sigma = problem.x[i], 0.0
+    for a in range(len(theta) - 1):
+        if a < problem.locations:
+            gap -= theta[a] * problem.design[a, i]
+        else:
+            log_sigma += theta[a] * problem.design[a, i]
+    sigma = gap / gev.from_gumbel(y, theta[-1])
+    if sigma > 0:
+        theta[problem.locations] += math.log(sigma) - log_sigma
+
+
 @vectorised_kernel
 def _add_chain_rule(problem: Problem, gradient: Floats, hessian: Floats) -> None:
     """Add the derivatives by `theta` of a sum of f(y[i]), given f' and f'' in `weights`."""

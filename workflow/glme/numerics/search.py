@@ -58,8 +58,8 @@ def optimise(
     lower, upper = penalties.search_limits(term)
     is_held = not math.isnan(held)
     best, best_value, is_settled = starts[0].copy(), math.inf, False
-    # A normal penalty's well can be too narrow, or too far off, for the walk to find.
-    visits_well = term.family == penalties.NORMAL and not is_held
+    # These penalties can have a well that is too narrow, or too far off, for the walk to find.
+    visits_well = term.family in (penalties.NORMAL, penalties.COLES_DIXON) and not is_held
     for k in range(len(starts) + visits_well):
         if k < len(starts):
             theta = starts[k].copy()
@@ -67,7 +67,7 @@ def optimise(
             margin = (upper - lower) / 10
             xi = held if is_held else min(max(theta[-1], lower + margin), upper - margin)
         else:
-            theta, xi = best.copy(), term.a
+            theta, xi = best.copy(), penalties.favourite(term)
             _descend(problem, term, theta, xi, True)
         value, settled = _descend(problem, term, theta, xi, is_held)
         if value < best_value - 1e-10:

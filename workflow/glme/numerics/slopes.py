@@ -89,11 +89,14 @@ def fixed_slopes(
         flags |= status.EXACT_FIT
 
     # The line follows the centre of the data, which drifts from the location as the scale grows.
-    sizes = np.empty(n)
+    sizes, steepest = np.empty(n), 0.0
+    for a in range(1, len(growth)):
+        if abs(growth[a]) > abs(steepest):
+            steepest = growth[a]
     predict(scale, growth, sizes)
     for i in range(n):
         sizes[i] = math.exp(sizes[i])
-        work[i] = residuals[i] - np.sign(growth[1] * (residuals[i] - mean)) * sizes[i]
+        work[i] = residuals[i] - np.sign(steepest * (residuals[i] - mean)) * sizes[i]
     l1, l2, l3 = lmoments.sample_lmoments(ascending(work))
     k = lmoments.lme(l1, l2, l3)[2]
     drift = gev.standard_mean(k) / gev.standard_deviation(k) if k > -0.5 else 0.0

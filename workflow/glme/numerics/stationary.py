@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from glme.numerics import gev, penalties
+from glme.numerics import gev, penalties, status
 from glme.numerics.compiler import Floats, kernel
 from glme.numerics.linalg import ascending
 from glme.numerics.lmoments import Triple
@@ -116,8 +116,13 @@ def best_shape(moments: Triple, factor: Floats, term: Term, xi_lme: float) -> fl
 
 
 @kernel
-def fit_at(moments: Triple, factor: Floats, term: Term, xi: float) -> Triple:
-    """The best `mu` and `sigma` at a shape, and the objective there."""
+def fit_at(
+    moments: Triple, factor: Floats, term: Term, xi: float
+) -> tuple[float, float, float, int]:
+    """The best `mu` and `sigma` at a shape, the objective there, and the fit's flags."""
     _, lambda1, lambda2 = _project(moments, factor, xi)
     mu, sigma = gev.location_and_scale(lambda1, lambda2, xi)
-    return mu, sigma, _objective(moments, factor, term, xi)
+    flags = penalties.edge_flag(term, xi)
+    if not lambda2 > moments[1] / 2:
+        flags |= status.SHRUNKEN_SCALE if lambda2 > 0 else status.NO_SOLUTION
+    return mu, sigma, _objective(moments, factor, term, xi), flags

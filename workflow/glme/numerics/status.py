@@ -39,6 +39,11 @@ EXTREME_SHAPE = _flag(
     "The L-moment shape is outside (-1, 1), where a GEV hardly describes maxima. "
     "Do not design from it.",
 )
+SHRUNKEN_SCALE = _flag(
+    "shrunken_scale",
+    "To reach its shape, the penalty shrank the fit to under half the spread of the data, as one "
+    "huge value can make it do. Its levels are too low. Do not design from it.",
+)
 EXACT_FIT = _flag(
     "exact_fit",
     "Over half of the values lie exactly on one line, which then fixes the robust slopes.",
@@ -46,8 +51,8 @@ EXACT_FIT = _flag(
 NOT_CONVERGED = _flag("not_converged", "The search did not settle. There is no estimate.")
 NO_SOLUTION = _flag(
     "no_solution",
-    "No GEV with a positive scale fits these L-moments, as when nearly all values are equal. "
-    "There is no estimate.",
+    "No GEV with a positive scale fits these L-moments, as when nearly all values are equal, or "
+    "the penalty is at odds with the data. There is no estimate.",
 )
 NOT_FINITE = _flag("not_finite", "The sample holds NaN or infinity. There is no estimate.")
 CONSTANT = _flag("constant", "All values of the sample are equal. There is no estimate.")

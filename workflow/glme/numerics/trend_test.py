@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks
-from glme.numerics.compiler import Integers
+from glme.numerics.compiler import Floats, Integers
 
 
 class TrendTest(NamedTuple):
@@ -28,6 +28,13 @@ def _falling_pairs(ranks: Integers) -> int:
     return int(across) + _falling_pairs(early) + _falling_pairs(late)
 
 
+def _untied(values: Floats) -> tuple[float, float]:
+    """How many ordered pairs, and ordered triples, are not all of one value."""
+    n, ties = len(values), np.unique(values, return_counts=True)[1].astype(float)
+    pairs = n * (n - 1) - (ties * (ties - 1)).sum()
+    return float(pairs), float(n * (n - 1) * (n - 2) - (ties * (ties - 1) * (ties - 2)).sum())
+
+
 def mann_kendall(x: ArrayLike, time: ArrayLike | None = None) -> TrendTest:
     """Kendall's tau-b of `x` against time (by default, its order), and the two-sided p-value.
 
@@ -40,17 +47,16 @@ def mann_kendall(x: ArrayLike, time: ArrayLike | None = None) -> TrendTest:
     """
     values = checks.sample(x)
     n = len(values)
-    if time is not None:
-        years = checks.series(time, "time", n)
-        if len(np.unique(years)) < n:
-            raise InputError("The trend test needs one value a year, but time has repeats.")
-        values = values[np.argsort(years)]
+    years = np.arange(float(n)) if time is None else checks.series(time, "time", n)
+    if np.ptp(years) == 0:
+        raise InputError("time is constant, so there is no trend to test.")
 
-    _, ranks, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ties = counts.astype(float)
-    pairs = n * (n - 1) / 2
-    untied = pairs - (ties * (ties - 1)).sum() / 2
-    score = untied - 2 * _falling_pairs(ranks)
-    variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
+    ranks = np.unique(values, return_inverse=True)[1]
+    falling = _falling_pairs(ranks[np.lexsort((ranks, years))])
+    rising = _falling_pairs(-ranks[np.lexsort((-ranks, years))])
+    (value_pairs, value_triples), (year_pairs, year_triples) = _untied(values), _untied(years)
+    variance = value_pairs * year_pairs / (2 * n * (n - 1))
+    variance += value_triples * year_triples / (9 * n * (n - 1) * (n - 2))
+    score = rising - falling
     p = math.erfc(max(abs(score) - 1, 0) / math.sqrt(2 * variance))
-    return TrendTest(float(score / math.sqrt(pairs * untied)), p)
+    return TrendTest(2 * score / math.sqrt(value_pairs * year_pairs), p)
