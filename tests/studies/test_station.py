@@ -62,6 +62,15 @@ def test_a_trend_is_fitted_on_the_true_years_and_its_levels_are_dated(study):
     assert station.answer.level == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("values", "falls"), [(RISING, False), (STEADY - 3 * (YEARS - 1960), True)]
+)
+def test_a_trend_that_lowers_the_level_is_cautioned(study, values, falls):
+    station = study(values, methods=["lme"])
+    assert station.answer.if_stationary == pytest.approx(glme.fit(values, "lme").return_level(100))
+    assert ("A stationary model gives a higher level" in cautions(station)) is falls
+
+
 def test_overriding_a_trend_is_cautioned(study):
     station = study(RISING, model="stationary")
     assert "The values rise through the record" in cautions(station)

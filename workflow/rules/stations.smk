@@ -27,6 +27,14 @@ def station_named(wildcards):
     return STATIONS[wildcards.station]
 
 
+def station_inputs(wildcards):
+    # Snakemake fills the name in again, and so does not take any braces in it for wildcards.
+    files = station_named(wildcards).inputs
+    return [
+        str(file.parent / file.name.replace(wildcards.station, "{station}", 1)) for file in files
+    ]
+
+
 rule stations:
     input:
         str(SUMMARY),
@@ -73,7 +81,7 @@ rule summarise_stations:
 rule station_report:
     input:
         **script_inputs("station_report"),
-        files=lambda wildcards: list(map(str, station_named(wildcards).inputs)),
+        files=station_inputs,
     output:
         "results/stations/{station}/report.html",
     log:

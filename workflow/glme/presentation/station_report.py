@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # A PDF of each plot would triple the time that a station takes.
 _FORMATS = ("png",)
+_DPI = 150
 
 
 def write_report(station: "Station", folder: Path) -> None:
@@ -37,7 +38,7 @@ def write_report(station: "Station", folder: Path) -> None:
     write_table(level_columns(station, fits), levels, folder / "levels")
     write_table(parameter_columns(fits), parameters, folder / "parameters")
     for name, values in station.plotted().items():
-        save_figure(draw(name, values, station.unit), folder / name, values, _FORMATS)
+        save_figure(draw(name, values, station.unit), folder / name, values, _FORMATS, _DPI)
 
     page = render(
         "station.html",

@@ -81,7 +81,7 @@ def source(station: "Station") -> dict[str, str]:
         "Settings": station.settings_file.name if station.settings_file else "none",
         "Format": record.format,
         "Values": record.column,
-        "Unit": station.unit or "not stated; set it with `unit:` in the settings",
+        "Unit": station.unit or "not stated; the setting unit gives it",
     }
     if record.year_start != 1:
         start, end = _MONTHS[record.year_start - 1], _MONTHS[record.year_start - 2]
@@ -103,7 +103,7 @@ def _meaning(station: "Station") -> str:
     if defaulted := [name for name in station.at if name not in (*station.settings.at, "year")]:
         meaning += (
             f" For {', '.join(defaulted)} it takes the last year's value, which need not be "
-            "typical: choose another with --at, or `at:` in the settings."
+            "typical: choose another with --at, or at: in the settings."
         )
     return meaning
 
@@ -133,6 +133,8 @@ def _spread(station: "Station") -> str:
     if station.unusable:
         names = ", ".join(map(method_label, station.unusable))
         sentences.append(f"Not counted, because they should not be used: {names}.")
+    if (stationary := station.answer.if_stationary) is not None:
+        sentences.append(f"With a stationary model, this one gives {_amount(station, stationary)}.")
     return " ".join(sentences)
 
 

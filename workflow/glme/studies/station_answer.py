@@ -19,7 +19,7 @@ PERIOD = 100
 MOST_RECORD_LENGTHS = 3
 
 _FALLBACKS = ("lme", "mle")
-_UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape"}
+_UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape", "shrunken_scale"}
 _INFINITE_VARIANCE = -0.5
 # How many times the largest value's height above the median a level may stand without a caution.
 _MOST_HEIGHTS = 5
@@ -29,7 +29,8 @@ _MOST_HEIGHTS = 5
 class Answer:
     """The 100-year level by the leading estimator. A limit that cannot be given is NaN.
 
-    `others` holds the levels of the other estimators that may be used.
+    `others` holds the levels of the other estimators that may be used. Where the model changes
+    with time or covariates, `if_stationary` is this estimator's level under one that does not.
     """
 
     method: str
@@ -40,6 +41,7 @@ class Answer:
     lower: float
     upper: float
     others: dict[str, float]
+    if_stationary: float | None
     cautions: tuple[str, ...]
 
 
@@ -78,8 +80,14 @@ def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
         for passed in order[: order.index(method)]
     ]
     if flags_of(fit):
-        cautions.append(f"The {method} fit is flagged. {_meaning(fit)}")
+        cautions.append(f"This fit is flagged. {_meaning(fit)}")
     cautions += [*_doubts(analysis, fit, levels[method]), *lacking]
+    if_stationary = _level_if_stationary(analysis, method)
+    if if_stationary is not None and levels[method] < if_stationary:
+        cautions.append(
+            "A stationary model gives a higher level. To design from this one is to rely on the "
+            "fitted change."
+        )
     return Answer(
         method=method,
         description=describe(method),
@@ -89,6 +97,7 @@ def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
         lower=lower,
         upper=upper,
         others=others,
+        if_stationary=if_stationary,
         cautions=tuple(cautions),
     )
 
@@ -120,6 +129,13 @@ def _reason(method: str, order: list[str]) -> str:
 
 def _meaning(fit: glme.Fit) -> str:
     return " ".join(glme.STATUSES[flag] for flag in flags_of(fit)) or "Its level is not finite."
+
+
+def _level_if_stationary(analysis: Analysis, method: str) -> float | None:
+    if analysis.model == "stationary":
+        return None
+    fit = glme.fit(analysis.values, method)
+    return fit.return_level(PERIOD) if is_usable(fit) else None
 
 
 def _interval(analysis: Analysis, method: str) -> tuple[float, float, list[str]]:
@@ -158,7 +174,7 @@ def _doubts(analysis: Analysis, fit: glme.Fit, level: float) -> Iterator[str]:
     if level - middle > _MOST_HEIGHTS * (values.max() - middle):
         yield f"The level is far above anything observed, which was at most {plain(values.max())}."
     if level < middle:
-        yield "The model puts the level below half of the observed values. Check that it makes sense."
+        yield "The model puts the level below the median of the record. Check that it should."
     if MOST_RECORD_LENGTHS * len(values) < PERIOD:
         yield (
             f"{PERIOD} years is far beyond this record of {len(values)}, so the level rests more "
