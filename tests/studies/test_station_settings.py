@@ -1,7 +1,8 @@
 import pytest
 
 from glme import InputError
-from glme.studies.station_settings import MOST_BYTES, StationSettings, load_settings
+from glme.studies.settings_file import MOST_BYTES
+from glme.studies.station_settings import StationSettings, load_settings
 
 
 @pytest.fixture
@@ -19,6 +20,7 @@ def test_no_file_and_an_empty_file_give_the_defaults(tmp_path, load):
 
 
 def test_values_get_their_types(load):
+    assert load("model: TREND").model == "trend"
     settings = load(
         "year_start: October\ncompleteness: 0.8\nmethods: [LME, mle, lme]\nperiods: 2.33\n"
         "location: [Year, SOI]\nscale: SOI\nat: {YEAR: 2050, SOI: -1}\n"
@@ -37,7 +39,7 @@ def test_text_is_never_taken_for_a_number_a_date_or_a_truth_value(load, text):
     assert (settings.station, settings.title, settings.missing) == (text, text, (text,))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_may_be_saved_as_notepad_does(load, encoding):
     settings = load("title:\tKöln\r\nunit: m³/s \r\n".encode(encoding))
     assert (settings.title, settings.unit) == ("Köln", "m³/s")
@@ -67,6 +69,7 @@ def test_a_file_may_be_saved_as_notepad_does(load, encoding):
         ("unit = m", "`key: value` lines"),
         ("periods: [[10]]", "a single value belongs here"),
         ("periods: &a [*a]", "a single value belongs here"),
+        ("unit: m³/s".encode("cp1252"), "not Unicode. Save it as UTF-8"),
         (b"\x00\x01\x02\x03\x04", "this is not YAML"),
         pytest.param("#" * (MOST_BYTES + 1), "at most 100,000 bytes", id="huge"),
     ],
@@ -90,7 +93,7 @@ def test_a_flag_that_chooses_the_model_replaces_the_choice_of_the_file(load):
     assert load("location: SOI\nat: {SOI: 1}", model="stationary") == StationSettings(
         model="stationary"
     )
-    assert load("model: trend", location=["SOI"]).model == "auto"
+    assert load("model: Trend", location=["SOI"]).model == "auto"
     assert load("at: {year: 2050}", model="trend").at == {"year": 2050}
 
 

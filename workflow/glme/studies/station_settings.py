@@ -6,18 +6,16 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import yaml
 from pydantic import AfterValidator, Field, FiniteFloat, ValidationError, field_validator
 
 from glme.errors import InputError
 from glme.records.options import ReadOptions
+from glme.studies.settings_file import read_settings
 
 SUFFIXES = (".yaml", ".yml")
 # The covariate that every record with years has.
 YEAR = "year"
-MOST_BYTES = 100_000
 
-_YAML_BLANKS = ("", "~", "null", "Null", "NULL")
 _SHORT_FLAGS = {"methods": "method", "periods": "period"}
 
 
@@ -82,6 +80,11 @@ class StationSettings(ReadOptions):
     def _once_each(cls, items: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(items))
 
+    @field_validator("model", "step", "date_order", "decimal", "duplicates", mode="before")
+    @classmethod
+    def _in_any_case(cls, choice: Any) -> Any:
+        return choice.lower() if isinstance(choice, str) else choice
+
     @field_validator("at", mode="before")
     @classmethod
     def _one_year(cls, given: Any) -> Any:
@@ -124,7 +127,7 @@ def load_settings(data: Path, flags: Mapping[str, Any] | None = None) -> Station
     files = settings_files(data)
     if len(files) > 1:
         raise InputError(f"{data} has two settings files, {files[0]} and {files[1]}. Remove one.")
-    values, places = _read(files[0]) if files else ({}, {})
+    values, places = read_settings(files[0], StationSettings.model_fields) if files else ({}, {})
 
     for key in _displaced(values, flags):
         values.pop(key, None)
@@ -155,76 +158,6 @@ def _exists(file: Path) -> bool:
     except OSError:
         return False
     return True
-
-
-def _read(file: Path) -> tuple[dict[str, Any], dict[str, str]]:
-    """The file's values, and the place of each key.
-
-    Every value stays text until its field says otherwise. YAML's own guesses would make the
-    station 01234567 an octal number, and the title No a truth value.
-    """
-    values: dict[str, Any] = {}
-    places: dict[str, str] = {}
-    for key, (line, node) in _pairs(_parse(file), file).items():
-        places[key] = f"{file}, line {line}, {key}"
-        if isinstance(node, yaml.MappingNode):
-            values[key] = {
-                name: _text(item, file) for name, (_, item) in _pairs(node, file).items()
-            }
-        elif isinstance(node, yaml.SequenceNode):
-            values[key] = [_text(item, file) for item in node.value]
-        elif key not in StationSettings.model_fields or not _is_blank(node):
-            values[key] = node.value
-    return values, places
-
-
-def _is_blank(node: Any) -> bool:
-    return node.value in _YAML_BLANKS and not node.style
-
-
-def _parse(file: Path) -> yaml.Node:
-    from glme.records.encoding import decode
-    from glme.records.record import Log
-
-    if not file.is_file() or file.stat().st_size > MOST_BYTES:
-        raise InputError(f"{file}: settings are a text file of at most {MOST_BYTES:,} bytes.")
-    try:
-        text = decode(file.read_bytes(), None, Log()).replace("\N{NO-BREAK SPACE}", " ")
-        return yaml.compose(text.expandtabs(2), yaml.BaseLoader) or yaml.MappingNode("", [])
-    except OSError as fault:
-        raise InputError(f"{file}: {fault.strerror}. Make the file readable.") from None
-    except yaml.MarkedYAMLError as fault:
-        mark = fault.context_mark or fault.problem_mark
-        raise InputError(
-            f"{file}, line {mark.line + 1 if mark else 1}: this is not YAML ({fault.problem}). "
-            'Write `key: value` lines, and put text that holds punctuation in "double quotes".'
-        ) from None
-    except (InputError, yaml.YAMLError, RecursionError):
-        raise InputError(f"{file}: this is not YAML. Save it as plain text, in UTF-8.") from None
-
-
-def _pairs(node: yaml.Node, file: Path) -> dict[str, tuple[int, yaml.Node]]:
-    if not isinstance(node, yaml.MappingNode):
-        raise InputError(
-            f"{file}, line {node.start_mark.line + 1}: settings are `key: value` lines, with a "
-            "space after the colon."
-        )
-    pairs = {}
-    for key_node, value in node.value:
-        key, line = _text(key_node, file), key_node.start_mark.line + 1
-        if key in pairs:
-            raise InputError(f"{file}, line {line}: {key} is given twice. Keep one.")
-        pairs[key] = (line, value)
-    return pairs
-
-
-def _text(node: yaml.Node, file: Path) -> str:
-    if not isinstance(node, yaml.ScalarNode):
-        raise InputError(
-            f"{file}, line {node.start_mark.line + 1}: a single value belongs here, not a list or "
-            'more keys. If it is text, put it in "double quotes".'
-        )
-    return str(node.value)
 
 
 def _explain(fault: Mapping[str, Any]) -> str:
