@@ -14,6 +14,7 @@ include: "workflow/rules/fits.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/manuscript.smk"
 include: "workflow/rules/stations.smk"
 # The front page shows every stage above it.
 include: "workflow/rules/report.smk"

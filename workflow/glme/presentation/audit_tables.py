@@ -61,7 +61,7 @@ def describe_unexplained(cells: pd.DataFrame) -> list[str]:
 
 
 def verdict_table(cells: pd.DataFrame) -> Table:
-    groups = [(_short_title(name), cells[cells.table == name]) for name in _tables_of(cells)]
+    groups = [(short_title(name), cells[cells.table == name]) for name in _tables_of(cells)]
     rows = [
         [title, len(group), *count_verdicts(group, CELL_VERDICTS)]
         for title, group in [*groups, ("All", cells)]
@@ -129,7 +129,7 @@ def _ours(cell: pd.Series) -> str:
         return _signed(cell.printed)
     if cell.verdict == "not run":
         return cell.verdict
-    return MARKS[cell.verdict] + as_printed(cell.computed, cell.printed)
+    return f"{as_printed(cell.computed, cell.printed)} {MARKS[cell.verdict]}"
 
 
 def _differ(cells: pd.DataFrame) -> str:
@@ -137,7 +137,7 @@ def _differ(cells: pd.DataFrame) -> str:
     for name in _tables_of(cells):
         rows = cells.row[cells.table == name].unique()
         which = f"the {row_label(rows[0])} row" if len(rows) == 1 else f"{len(rows)} rows"
-        places.append(f"{which} of {_short_title(name).replace('Trend', 'the trend')}")
+        places.append(f"{which} of the paper's {short_title(name).replace('Trend', 'trend')}")
     verb = "differs" if len(cells) == 1 else "differ"
     return f"In {' and '.join(places)}, {_count(len(cells), 'number', 'numbers')} {verb} from ours"
 
@@ -150,7 +150,7 @@ def _tables_of(cells: pd.DataFrame) -> list[str]:
     return [name for name in TABLES if name in set(cells.table)]
 
 
-def _short_title(name: str) -> str:
+def short_title(name: str) -> str:
     return TABLES[name].title.partition(".")[0]
 
 

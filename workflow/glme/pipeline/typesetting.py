@@ -1,0 +1,44 @@
+"""Whether this machine can compile the manuscript, and compiling it."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+PROGRAMS = ("latexmk", "pdflatex", "bibtex", "kpsewhich")
+DEBIAN_PACKAGES = "latexmk texlive-latex-recommended texlive-fonts-recommended lmodern"
+
+
+def why_no_pdf(source: Path) -> str | None:
+    """One line on what is missing and how to get it; None if nothing is."""
+    missing = next((program for program in PROGRAMS if not shutil.which(program)), None)
+    missing = missing or _missing_package(source)
+    if missing is None:
+        return None
+    return (
+        f"The manuscript has no PDF, as {missing} is not installed: get TeX Live "
+        f"(on Debian or Ubuntu, apt install {DEBIAN_PACKAGES}) and build again."
+    )
+
+
+def typeset(source: Path) -> None:
+    """Make the PDF beside its source. LaTeX's messages go to standard output."""
+    # With a fixed date the PDF is the same in every build; unbroken lines make a log searchable.
+    env = {"SOURCE_DATE_EPOCH": "0", **os.environ, "max_print_line": "1000"}
+    pdf = source.with_suffix(".pdf")
+    # A fresh folder, because the leftovers of a killed run can make every later one fail.
+    with tempfile.TemporaryDirectory(prefix=".latex", dir=source.parent) as scratch:
+        options = ["-norc", "-pdf", "-halt-on-error", "-interaction=nonstopmode"]
+        command = ["latexmk", *options, f"-outdir={Path(scratch).name}", source.name]
+        subprocess.run(command, cwd=source.parent, env=env, stdin=subprocess.DEVNULL, check=True)
+        Path(scratch, pdf.name).replace(pdf)
+
+
+def _missing_package(source: Path) -> str | None:
+    names = re.findall(r"^\\usepackage(?:\[.*\])?\{(.+)\}", source.read_text("utf-8"), re.MULTILINE)
+    files = [f"{name}.sty" for name in names]
+    paths = subprocess.run(["kpsewhich", *files], capture_output=True, text=True).stdout
+    found = {Path(path).name for path in paths.splitlines()}
+    return next((file for file in files if file not in found), None)
