@@ -31,7 +31,9 @@ def generated_tex(
     return "\n".join(lines) + "\n"
 
 
-def _macros(cells: pd.DataFrame, claims: pd.DataFrame, simulation: pd.DataFrame) -> dict[str, object]:
+def _macros(
+    cells: pd.DataFrame, claims: pd.DataFrame, simulation: pd.DataFrame
+) -> dict[str, object]:
     in_doubt = np.flatnonzero(claims.verdict.isin(["partly", "does not hold"])) + 1
     macros: dict[str, object] = {
         "Verdict": " ".join(audit_tables.verdict_sentences(cells, claims)),
@@ -98,7 +100,7 @@ def _notes(cells: pd.DataFrame) -> str:
 
 
 def _calls(command: str, frame: pd.DataFrame, columns: list[str]) -> str:
-    rows = frame[columns].fillna("").map(_prose).itertuples(index=False)
+    rows = frame[columns].astype("string").fillna("").map(_prose).itertuples(index=False)
     return "\n".join(f"\\{command}" + "".join(f"{{{text}}}" for text in row) for row in rows)
 
 
