@@ -50,7 +50,7 @@ def mle_errs_more(results: Results) -> Finding:
     return Finding(
         worse.values(),
         f"In {study}, the MLE's RMSE is {by_shape(worse, 'larger', 'smaller')}. At ξ = "
-        f"{HEAVIEST} it differs from the LME's by {excess:+.0%}.",
+        f"{HEAVIEST} it differs from the LME's by {excess:+.1%}.",
     )
 
 
@@ -112,9 +112,9 @@ def beta_costs_little(results: Results) -> Finding:
         outcomes += slight.values()
         sentences.append(
             f"In {study}, the cost is {by_shape(slight, 'that small', 'larger')}. The RMSE "
-            f"changes by {_relative(study, 'rmse', BETA, HEAVIEST):+.0%} at ξ = {HEAVIEST}, and "
-            f"fares worst at ξ = {dearest:g}: {_relative(study, 'rmse', BETA, dearest):+.0%}, "
-            f"with {_relative(study, 'se', BETA, dearest):+.0%} in the standard error."
+            f"changes by {_relative(study, 'rmse', BETA, HEAVIEST):+.1%} at ξ = {HEAVIEST}, and "
+            f"fares worst at ξ = {dearest:g}: {_relative(study, 'rmse', BETA, dearest):+.1%}, "
+            f"with {_relative(study, 'se', BETA, dearest):+.1%} in the standard error."
         )
     return Finding(outcomes, " ".join(sentences))
 
@@ -135,7 +135,7 @@ def trend_model_behaves_alike(results: Results) -> Finding:
     return Finding(
         outcomes,
         f"{evidence} The normal penalty, outside this claim, changes the RMSE at worst by "
-        f"{worst_trend:+.0%} here and by {worst_stationary:+.0%} in the stationary model.",
+        f"{worst_trend:+.1%} here and by {worst_stationary:+.1%} in the stationary model.",
     )
 
 
