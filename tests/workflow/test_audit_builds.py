@@ -99,12 +99,13 @@ def test_a_strict_build_passes_until_an_estimator_is_wrong(tex, shared, tmp_path
     assert done.returncode == 0, done.stderr
     assert "168 exactly and 25 closely" in check_manuscript(project)
 
-    methods = project / "workflow/glme/numerics/methods.py"
-    code = methods.read_text(encoding="utf-8")
-    wrong = code.replace("NormalPenalty(-0.5, 0.2)", "NormalPenalty(-0.5, 0.25)")
+    # The trend model's estimators now take the slopes that do not give the paper's table.
+    analysis = project / "workflow/glme/studies/analysis.py"
+    code = analysis.read_text(encoding="utf-8")
+    wrong = code.replace("slopes=slopes", 'slopes="text"')
     assert wrong != code
-    methods.write_text(wrong, encoding="utf-8")
+    analysis.write_text(wrong, encoding="utf-8")
     done = strict_build()
     assert done.returncode != 0
-    assert "GLME.n.c1" in done.stderr
+    assert "12 rows of the paper's Table 3" in done.stderr
     assert "with no explanation" in check_manuscript(project)
