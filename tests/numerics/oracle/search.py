@@ -65,9 +65,12 @@ def multi_start(objective, penalty, candidates, starts=3):
 
 def stationary_fit(x, method):
     """One estimator's (mu, sigma, xi) from the data alone, as the speed benchmark times it."""
+    lme = lmoments.lme(x)
+    penalty = penalties.penalty_of(method, lme[2])
+    if penalty is None:
+        return lme
     centre, unit = np.mean(x), np.std(x)
     x = (x - centre) / unit
-    penalty = penalties.penalty_of(method, lmoments.lme(x)[2])
     shapes = shape_grid(penalty, 24)
     with np.errstate(all="ignore"):
         if method.startswith("glme"):
