@@ -157,7 +157,9 @@ def scaling() -> None:
             seconds = [cpu / (values // n) for n, (_, cpu, _) in zip(sizes, runs, strict=True)]
             allowed = sizes[-1] * np.log(sizes[-1]) / (sizes[0] * np.log(sizes[0]))
             growth = seconds[-1] / seconds[0] / allowed
-            cells = [f"{duration(s)}, {run[2]:.0f} MB" for s, run in zip(seconds, runs, strict=True)]
+            cells = [
+                f"{duration(s)}, {run[2]:.0f} MB" for s, run in zip(seconds, runs, strict=True)
+            ]
             rows.append([f"{model} `{method}`", *cells, f"{growth:.2f}", outcome(growth <= 1)])
     print_table(["Fit", *(f"n = {n:,}" for n in sizes), "Growth / n log n", "Result"], rows)
 

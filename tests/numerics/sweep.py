@@ -74,14 +74,15 @@ def judge(model, seed):
         return list(case.verdicts(seed)), statuses
 
 
-def turn(methods, seed):
-    return methods[seed % len(methods)]
-
-
 class Case:
     def __init__(self, x, columns, statuses):
         self.x, self.statuses = x, statuses
         self.estimates = dict(zip(statuses, np.column_stack(columns), strict=True))
+
+    def due(self, methods, seed, period):
+        """The methods whose turn it is, one in each `period`, and any that gave no estimate."""
+        turn = methods[seed % period :: period]
+        return [name for name in methods if name in turn or np.isnan(self.estimates[name]).any()]
 
     def verdict(self, method, check, is_right, miss, detail=""):
         return Verdict(method, check, self.statuses[method], 0.0, "" if is_right else miss, detail)
@@ -137,7 +138,7 @@ class StationaryCase(Case):
     def verdicts(self, seed):
         x, estimates = self.x, self.estimates
         likeliest = objectives.likeliest_points(x, LIKELIHOOD_SCAN)
-        for method in ("mle", turn(penalties.GMLE, seed)):
+        for method in ("mle", *self.due(penalties.GMLE, seed, 4)):
             penalty = penalties.penalty_of(method)
             yield self.search(method, objectives.likelihood(x), penalty, likeliest)
 
@@ -166,7 +167,7 @@ class StationaryCase(Case):
                 yield self.compare(
                     method, "scan", total, estimates[method], values[best], scan[best]
                 )
-        method = turn(penalties.GLME, seed)
+        method = penalties.GLME[seed % len(penalties.GLME)]
         if method in active and np.isfinite(estimates[method]).all():
             yield self.search(method, distance, active[method], scan[::20])
 
@@ -184,7 +185,7 @@ class TrendCase(Case):
 
     def verdicts(self, seed):
         t, x = self.t, self.x
-        for method in ("mle", turn(penalties.GMLE, seed)):
+        for method in ("mle", *self.due(penalties.GMLE, seed, 4)):
             penalty = penalties.penalty_of(method)
             grids = [
                 np.insert(self.grid(slopes, penalty), [1, 2], slopes, axis=-1)
@@ -207,7 +208,7 @@ class TrendCase(Case):
         covariance, is_bootstrap = weighing(residuals)
         active, verdicts = self.penalised_methods(lme[2], is_bootstrap)
         yield from verdicts
-        for method in penalties.GLME[seed % 12 :: 12]:
+        for method in self.due(penalties.GLME, seed, 12):
             if method in active:
                 distance = objectives.trend_distance(t, x, *slopes, covariance)
                 grid, ours = self.grid(slopes, active[method]), self.estimates[method]

@@ -13,7 +13,9 @@ import glme
 from glme.numerics import lmoments as our_lmoments
 
 # Samples on which an earlier search fell short.
-ONCE_MISSED = [("trend", 24), ("trend", 45), ("trend", 112)]
+ONCE_MISSED = [
+    ("trend", seed) for seed in (24, 45, 112, 447, 463, 624, 633, 643, 713, 735, 851, 1077, 1122)
+]
 
 
 def test_the_oracle_knows_every_method():

@@ -15,6 +15,7 @@ EXAMPLES = {
     "empty_support": (plotting_positions(40, 0.8), "glme.b.c1", None),
     "no_interior_maximum": (plotting_positions(40, 1.5), "mle", None),
     "extreme_shape": (plotting_positions(40, 1.5), "lme", None),
+    "shrunken_scale": ([*plotting_positions(29, -0.1), 3000], "glme.ms", None),
     "exact_fit": (ON_A_LINE, "lme", YEARS),
     "not_converged": ([1] * 14 + [2, 3, 5, 9], "mle", None),
     "no_solution": ([1] * 11 + [5], "lme", None),
