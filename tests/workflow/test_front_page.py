@@ -183,7 +183,7 @@ def test_levels_sort_as_numbers_with_failures_last(page, network):
     levels = made_up_stations(1000).r100.dropna()
     for descending in (False, True):
         page.get_by_role("button", name="100-year level").click()
-        shown = page.evaluate("rows.map(row => row.cells[4]?.dataset.sort ?? null)")
+        shown = page.evaluate("rows.map(row => row.cells[2]?.dataset.sort ?? null)")
         assert list(map(float, shown[:990])) == sorted(levels, reverse=descending)
         assert page.locator("#station-table tbody tr").last.get_attribute("data-status") == "failed"
 

@@ -85,7 +85,7 @@ def _simulation_table(cells: pd.DataFrame) -> Table:
         tuple(filter(None, notes)),
         text_columns=0,
         groups=(("", 2), *((method_label(method), len(_MEASURES)) for method in methods)),
-        title=f"The {level_name(cells)}: n = {cells.n.iloc[0]}, {cells.trials.max():,} trials",
+        title=f"The {level_name(cells)}: n = {cells.n.iloc[0]} ({cells.trials.max():,} trials)",
     )
 
 

@@ -29,11 +29,11 @@ def simulation_plot(cells: pd.DataFrame) -> Figure:
         axes.set_title(f"({letter}) {title}")
     panels[0].set_ylabel(f"Error of the {level_name(cells)}\n(unit of the samples)")
     figure.supxlabel(SHAPE_AXIS, x=0.54, fontsize="medium")
-    design = quick_note(cells) or f"{cells.trials.max():,} trials."
+    design = quick_note(cells) or f"{cells.trials.max():,} trials for each shape."
     figure.text(
         0.5,
         0.875,
-        f"n = {cells.n.iloc[0]}. {design}",
+        f"Samples of {cells.n.iloc[0]}. {design}",
         ha="center",
         fontweight="bold" if quick_note(cells) else "normal",
     )
@@ -80,6 +80,7 @@ def _limits(cells: pd.DataFrame, measure: str) -> tuple[float, float]:
         steady = values
     low, high = np.min([0, *steady]), np.max([0, *steady])
     span = high - low or 1.0
-    low = max(np.min([0, *values]), low - 0.5 * span)
-    high = min(np.max([0, *values]), high + 0.5 * span)
+    lowest, highest = np.min([0, *values]), np.max([0, *values])
+    low = lowest if lowest >= low - 0.8 * span else low - 0.5 * span
+    high = highest if highest <= high + 0.8 * span else high + 0.5 * span
     return low - (0.05 * span if low else 0), high + 0.05 * span
