@@ -1,0 +1,28 @@
+"""The estimator that a station's report leads with.
+
+`estimator_comparison.choose_leader` states the rule, and `make studies` applies it afresh.
+"""
+
+from typing import NamedTuple
+
+
+class Recommendation(NamedTuple):
+    method: str
+    reason: str
+
+
+_STATIONARY = Recommendation(
+    "lme",
+    "It leads because in simulation no estimator beat it on both bias and error; with a very "
+    "heavy tail it runs a few percent low.",
+)
+_CHANGING = Recommendation(
+    "gmle.cd",
+    "It leads because under a trend it was the least biased estimator in simulation, where the "
+    "L-moment estimators can run far too low.",
+)
+
+
+def recommended(model: str) -> Recommendation:
+    """For the model `stationary`, `trend` or `covariates`."""
+    return _STATIONARY if model == "stationary" else _CHANGING
