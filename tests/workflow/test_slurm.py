@@ -30,7 +30,7 @@ def test_a_build_on_slurm_equals_a_local_one(slurm_state, quick_build, local_res
     results = quick_build(
         [*with_slurm, sys.executable, "-m", "glme"],
         tmp_path / "on a cluster",
-        *("--", "--profile", "slurm", *site),
+        *("--cores", "2", "--", "--profile", "slurm", *site),
     )
 
     assert results == local_results

@@ -1,11 +1,25 @@
+# A Slurm cluster: glme reproduce -- --profile slurm
+# docs/clusters.md has the measurements behind these numbers, and how to name an account.
 executor: slurm
 jobs: 50
 local-cores: 2
+# Seconds for a shared file system to show a job's outputs.
 latency-wait: 30
 slurm-logdir: logs/slurm
 slurm-init-seconds-before-status-checks: 10
+
+# Well above any job's needs in the default build. The runtime is in minutes.
 default-resources:
   mem_mb: 1000
   runtime: 10
 set-threads:
   simulate: 2
+
+# These jobs take seconds each, less than a wait in the queue, so they go in as one.
+groups:
+  penalties: paper
+  trend_tests: paper
+  fit_us_flood: paper
+  fit_phliu: paper
+group-components:
+  paper: 4
