@@ -39,6 +39,8 @@ def recipes():
 def test_the_verdict_counts_everything(cells, claims):
     assert audit_tables.verdict_sentences(cells, claims) == [
         "We reproduce 2 of the paper's 5 printed numbers: 1 exactly and 1 closely.",
+        "For 2 of them, in its Table 3, this takes a recipe for the trend's slopes other than the "
+        "one that its text describes.",
         "For want of data, 1 could not be checked.",
         "In the MLE row of the paper's Table 3, 2 numbers differ from ours, for a reason that the "
         "audit shows.",
@@ -50,9 +52,11 @@ def test_the_verdict_counts_everything(cells, claims):
 
 def test_the_verdict_owns_up_to_an_unexplained_number_and_a_quick_build(cells, claims):
     cells.loc[1, "explained"] = False
+    cells.loc[4, "verdict"] = "not run"
     verdict = " ".join(audit_tables.verdict_sentences(cells, claims.assign(quick=True)))
     assert "1 number differs from ours, with no explanation" in verdict
     assert "quick build" in verdict
+    assert "recipe" not in verdict
 
 
 def test_a_comparison_marks_what_varies_and_keeps_the_printed_digits(cells):

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from decimal import Decimal
 
 import numpy as np
@@ -9,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glme
+from glme.pipeline.paths import PROJECT
 from glme.pipeline.rda import read_series
 from glme.pipeline.sources import load_sources
 from glme.studies.analysis import analyse, summarise_trend
@@ -84,6 +87,25 @@ def test_missing_data_is_not_run_but_a_missing_fit_differs():
     cells = compare_cells(results)
     assert cells.verdict.value_counts().to_dict() == {"not run": 106, "exact": 86, "differs": 6}
     assert set(unexplained(cells).row) == {"lme"}
+
+
+@pytest.mark.parametrize("level, fails", [(1626, False), (1700, True)])
+def test_an_unexplained_number_fails_the_strict_check(tmp_path, level, fails):
+    results = as_printed()
+    change(results, "us_flood_fits", "lme", "r100", level)
+    for name, frame in results.frames.items():
+        frame.to_csv(tmp_path / f"{name}.csv", index=False)
+
+    def run(script, *arguments):
+        command = [sys.executable, PROJECT / f"workflow/scripts/{script}.py", *arguments]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    printed = PROJECT / "data/published/numbers.csv"
+    audit = run("audit", printed, "audit", "notices.json", *tmp_path.glob("*.csv"))
+    assert audit.returncode == 0, audit.stderr
+    check = run("check_strict", "notices.json")
+    assert bool(check.returncode) == fails
+    assert ("In the LME row of the paper's Table 2, 1 number differs" in check.stderr) == fails
 
 
 def row_of(parameters):

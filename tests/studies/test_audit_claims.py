@@ -1,8 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 from audit_worlds import without, world
 
+from glme.pipeline.paths import PROJECT
 from glme.presentation.catalogue import FIGURES, TABLES
+from glme.studies.audit import application_claims
 from glme.studies.audit.claims import judge_claims
 from glme.studies.audit.monte_carlo import Estimate, Study
 from glme.studies.audit.verdicts import verdict_of
@@ -132,6 +136,16 @@ def test_pairing_decides_what_the_separate_errors_could_not():
     unpaired = study.measure("bias", "glme.b.c1", -0.3) - study.measure("bias", "lme", -0.3)
     assert unpaired.is_positive() is None
     assert study.excess("bias", "glme.b.c1", -0.3).is_positive()
+
+
+def test_the_manuals_example_adds_a_claim(monkeypatch):
+    page = (PROJECT / "docs/auditing.md").read_text(encoding="utf-8")
+    names = dict(vars(application_claims))
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    name = "flood_tail_is_heavy"
+    monkeypatch.setattr(application_claims, name, names[name], raising=False)
+    assert judged(world()).verdict[name] == "holds"
+    assert judged(world(right=False)).verdict[name] == "does not hold"
 
 
 def test_a_claim_needs_a_part():

@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 
 PROGRAMS = ("latexmk", "pdflatex", "bibtex", "kpsewhich")
@@ -25,15 +24,16 @@ def why_no_pdf(source: Path) -> str | None:
 
 def typeset(source: Path) -> None:
     """Make the PDF beside its source. LaTeX's messages go to standard output."""
-    # With a fixed date the PDF is the same in every build; unbroken lines make a log searchable.
+    # A fixed date lets a rebuild give the same PDF; unbroken lines make a log searchable.
     env = {"SOURCE_DATE_EPOCH": "0", **os.environ, "max_print_line": "1000"}
-    pdf = source.with_suffix(".pdf")
-    # A fresh folder, because the leftovers of a killed run can make every later one fail.
-    with tempfile.TemporaryDirectory(prefix=".latex", dir=source.parent) as scratch:
-        options = ["-norc", "-pdf", "-halt-on-error", "-interaction=nonstopmode"]
-        command = ["latexmk", *options, f"-outdir={Path(scratch).name}", source.name]
-        subprocess.run(command, cwd=source.parent, env=env, stdin=subprocess.DEVNULL, check=True)
-        Path(scratch, pdf.name).replace(pdf)
+    pdf, scratch = source.with_suffix(".pdf"), source.with_name(".latex")
+    # The leftovers of a killed or failed run could make this one fail.
+    shutil.rmtree(scratch, ignore_errors=True)
+    options = ["-norc", "-pdf", "-halt-on-error", "-interaction=nonstopmode"]
+    command = ["latexmk", *options, f"-outdir={scratch.name}", source.name]
+    subprocess.run(command, cwd=source.parent, env=env, stdin=subprocess.DEVNULL, check=True)
+    (scratch / pdf.name).replace(pdf)
+    shutil.rmtree(scratch)
 
 
 def _missing_package(source: Path) -> str | None:

@@ -35,6 +35,12 @@ def verdict_sentences(cells: pd.DataFrame, claims: pd.DataFrame) -> list[str]:
         f"We reproduce {exact + close} of the paper's {len(cells)} printed numbers: {exact} "
         f"exactly and {close} closely."
     ]
+    on_slopes = cells[(cells.table == "phliu_fits") & (cells.row != "mle")]
+    if on_slopes.verdict.isin(["exact", "close"]).all():
+        sentences.append(
+            f"For {len(on_slopes)} of them, in its Table 3, this takes a recipe for the trend's "
+            "slopes other than the one that its text describes."
+        )
     if not_run:
         sentences.append(f"For want of data, {not_run} could not be checked.")
     differing = cells[cells.verdict == "differs"]

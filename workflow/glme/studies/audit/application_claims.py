@@ -20,6 +20,8 @@ SIGNIFICANCE = 0.05
 # The paper does not name its plotting positions (i - a) / (n + 1 - 2a), so we try two usual a.
 PLOTTING_POSITIONS = {"Gringorten's": 0.44, "Weibull's": 0.0}
 
+OUR_TEST = "The paper gives only an overall preference; the measure is ours."
+
 
 @claim("The flood damage has no trend at the 5% level.", "Section 7.1", "trend_tests")
 def floods_have_no_trend(results: Results) -> Finding:
@@ -79,10 +81,11 @@ def order_of_flood_levels(results: Results) -> Finding:
 def flood_level_meets_the_record(results: Results) -> Finding:
     series = results[FLOOD_SERIES]
     misses = series.groupby("method", sort=False)["level"].first() / series.observed.max() - 1
+    outcomes = list(abs(misses["glme.b.c6"]) < misses.drop("glme.b.c6").abs())
     return Finding(
-        abs(misses["glme.b.c6"]) < misses.drop("glme.b.c6").abs(),
-        "The paper states an overall preference; this is our test of it on the figure. The level "
-        f"differs from the largest loss by {for_each(misses.items(), '+.1%')}.",
+        outcomes,
+        f"{OUR_TEST} The level differs from the largest loss by "
+        f"{for_each(misses.items(), '+.1%')}. {_wins(outcomes)}",
     )
 
 
@@ -105,8 +108,8 @@ def flood_quantiles_fit_best(results: Results) -> Finding:
         sentences.append(f"{for_each(misses.items(), '.1f')} at {name} plotting positions")
     return Finding(
         outcomes,
-        "This is our test of the same preference. The root mean squared distance from the "
-        f"diagonal is {'; and '.join(sentences)}.",
+        f"{OUR_TEST} The root mean squared distance from the diagonal is "
+        f"{'; and '.join(sentences)}. {_wins(outcomes)}",
     )
 
 
@@ -189,6 +192,10 @@ def _trend_test(results: Results, dataset: str) -> pd.Series:
 
 def _describe_test(test: pd.Series) -> str:
     return f"Over {test.n:.0f} years, Kendall's τ is {test.tau:.4f}, with p = {test.p:.4f}."
+
+
+def _wins(outcomes: list[bool]) -> str:
+    return f"It is the nearer in {sum(outcomes)} of these {len(outcomes)} comparisons."
 
 
 def _heavier_than(fits: pd.DataFrame, baselines: list[str]) -> Finding:

@@ -230,8 +230,8 @@ DIFFERENCES = (
     Difference(
         "continuity_correction",
         "Section 7, the trend tests",
-        "The text does not say whether the Mann-Kendall test has a continuity correction. Its "
-        "Section 7.2 speaks of a linear trend, where the test is for any monotonic one.",
+        "The text does not say whether the Mann-Kendall test has a continuity correction. "
+        "Section 7.2 also speaks of a linear trend, where the test is for any monotonic one.",
         "We apply the correction.",
         _continuity_correction,
     ),
