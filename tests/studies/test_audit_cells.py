@@ -196,6 +196,7 @@ def test_the_evidence_of_a_difference_follows_the_results():
     assert "478.0 mm, and matches 96 of" in evidence["slope_recipe"]
     assert "555.5 mm, and matches 95 of" in evidence["slope_recipe"]
     assert "excludes the LME in 0 and is empty in a further 900" in evidence["beta_support"]
+    assert "4.0% ± 0.0% for the LME and +0.2% ± 0.0% for beta" in evidence["longer_trend_record"]
     assert list(slope_recipes(results).query("method == 'lme'").r100) == [478, 555.5]
 
 

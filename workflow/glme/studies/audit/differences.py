@@ -13,10 +13,11 @@ from scipy.stats import kendalltau
 
 from glme.studies.audit.cells import TRUNCATED
 from glme.studies.audit.digits import CLOSE, DIFFERS, EXACT, verdict_on
+from glme.studies.audit.monte_carlo import Study
 from glme.studies.audit.phliu_mle import LEVELS, PARAMETERS, range_of_level
-from glme.studies.audit.phrases import listed, with_minus_signs
+from glme.studies.audit.phrases import for_each, listed, with_minus_signs
 from glme.studies.audit.results import SERIES, NotRun, Results
-from glme.studies.audit.simulation_claims import BETA, count_flag
+from glme.studies.audit.simulation_claims import BETA, HEAVIEST, count_flag
 
 # The file of each slope recipe's Phliu fits.
 RECIPES = {"published": "phliu_fits", "text": "fits_text_slopes"}
@@ -150,6 +151,22 @@ def _beta_support(results: Results, cells: pd.DataFrame) -> str:
     )
 
 
+def _bias_by_length(results: Results, cells: pd.DataFrame) -> str:
+    simulated = results["simulation_trend"]
+    sentences = ["This is a quick build."] if simulated.quick.any() else []
+    for n in sorted(set(simulated.n)):
+        study = Study(results, "trend", n)
+        shares = [
+            (method, study.measure("bias", method, HEAVIEST) * (1 / study.true_level(HEAVIEST)))
+            for method in ("lme", BETA)
+        ]
+        sentences.append(
+            f"In {study} at ξ = {HEAVIEST}, the bias as a share of the true level is "
+            f"{for_each(shares, '+.1%')}."
+        )
+    return " ".join(sentences)
+
+
 def _continuity_correction(results: Results, cells: pd.DataFrame) -> str:
     series = results["us_flood"]
     without = kendalltau(series.year, series.value, method="asymptotic").pvalue
@@ -172,6 +189,14 @@ DIFFERENCES = (
         "We call the written steps the text recipe and the other the published recipe, and offer "
         "both. The published one is our default.",
         _both_recipes,
+    ),
+    Difference(
+        "longer_trend_record",
+        "Section 6.2, the longer record with a trend",
+        "The text leaves these results to a supplement that we have not seen. They matter, since "
+        "a bias that comes from the slopes need not shrink as the record grows.",
+        "We give both lengths, under the published recipe.",
+        _bias_by_length,
     ),
     Difference(
         "sign_in_return_level",
