@@ -98,6 +98,11 @@ def test_the_headline_keeps_the_digits_that_matter(tmp_path, scale, offset):
     assert float(shown) == pytest.approx(station.answer.level, abs=0.1 * scale)
 
 
+def test_one_huge_value_does_not_round_the_headline_away(tmp_path):
+    station = station_of(tmp_path, np.append(VALUES, 3e4), methods=["mle"])
+    assert f" is {station.answer.level:.1f} " in station_text.headline(station)
+
+
 @pytest.mark.parametrize("name", ["marked", "unanswered"])
 def test_the_latex_compiles_and_fits_the_page(reports, name, tmp_path):
     need(shutil.which("pdflatex"), "pdflatex")

@@ -125,6 +125,7 @@ def test_fremantle_agrees_with_extremes(shared):
     [
         ({"years": None, "model": "trend"}, "needs the year of each value"),
         ({"years": None, "location": ["year"]}, "needs the year of each value"),
+        ({"at": {"year": 2593}}, r"too far from the record \(1960 to 2014\)"),
         ({"at": {"SOI": 1}}, "a value of 'SOI', but the model follows year"),
         ({"model": "stationary", "at": {"year": 2000}}, "the model follows nothing"),
         ({"extra": {"SOI": SOI}, "covariates": ["SOI"]}, "in no part of the model"),
@@ -159,6 +160,11 @@ def test_a_recommended_fit_that_should_not_be_used_gives_way(study, monkeypatch)
         "lme",
         "It leads because the mle fit should not be used.",
     )
+
+
+@pytest.mark.parametrize("values", [np.append(STEADY[:40], 3e7), 7.5 + 2 * (YEARS - 1960)])
+def test_a_degenerate_l_moment_fit_does_not_lead(study, values):
+    assert study(values, methods=["lme"]).answer is None
 
 
 def test_with_no_usable_fit_there_is_no_answer(study):

@@ -144,6 +144,8 @@ def _percent(share: float) -> str:
 
 def _amount(station: "Station", value: float, with_unit: bool = True) -> str:
     """Rounded by the spread of the data, since a distant datum makes leading digits meaningless."""
-    decimals = decimals_for(float(np.std(station.record.values)), 3)
+    values = station.record.values
+    spread = np.ptp(np.percentile(values, [25, 75])) or np.std(values)
+    decimals = decimals_for(float(spread), 3)
     number = fixed(round(value, decimals), decimals)
     return f"{number} {station.unit}" if with_unit and station.unit else number

@@ -163,6 +163,13 @@ def _observed(record: Record, name: str) -> Any:
 
 def _point(record: Record, settings: StationSettings) -> dict[str, float]:
     """The values that were asked for, and for the rest those of the last year."""
+    for name, value in settings.at.items():
+        least, most = np.min(_observed(record, name)), np.max(_observed(record, name))
+        if max(least - value, value - most) > MOST_RECORD_LENGTHS * (most - least) > 0:
+            raise InputError(
+                f"{name} = {plain(value)} is too far from the record ({plain(least)} to "
+                f"{plain(most)}) for any level to hold there. Correct --at (`at:` in the settings)."
+            )
     names = settings.predictors or (() if record.years is None else (YEAR,))
     return {name: float(settings.at.get(name, _observed(record, name)[-1])) for name in names}
 

@@ -19,8 +19,10 @@ PERIOD = 100
 MOST_RECORD_LENGTHS = 3
 
 _FALLBACKS = ("lme", "mle")
-_UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape", "shrunken_scale"}
+_UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape", "shrunken_scale", "exact_fit"}
 _INFINITE_VARIANCE = -0.5
+# L-moments keep the shape above -1, where the mean is infinite, however wild the data are.
+_HEAVIEST_SHAPE = -0.99
 # How many times the largest value's height above the median a level may stand without a caution.
 _MOST_HEIGHTS = 5
 
@@ -50,7 +52,11 @@ def flags_of(fit: glme.Fit) -> list[str]:
 
 
 def is_usable(fit: glme.Fit) -> bool:
-    return math.isfinite(fit.return_level(PERIOD)) and _UNFIT_FOR_DESIGN.isdisjoint(flags_of(fit))
+    return (
+        _UNFIT_FOR_DESIGN.isdisjoint(flags_of(fit))
+        and fit.params["xi"] > _HEAVIEST_SHAPE
+        and math.isfinite(fit.return_level(PERIOD))
+    )
 
 
 def candidates(asked: Sequence[str]) -> list[str]:
@@ -128,7 +134,11 @@ def _reason(method: str, order: list[str]) -> str:
 
 
 def _meaning(fit: glme.Fit) -> str:
-    return " ".join(glme.STATUSES[flag] for flag in flags_of(fit)) or "Its level is not finite."
+    """What is wrong with a fit that is flagged, or may not be used."""
+    sentences = [glme.STATUSES[flag] for flag in flags_of(fit)]
+    if fit.params["xi"] <= _HEAVIEST_SHAPE and _UNFIT_FOR_DESIGN.isdisjoint(flags_of(fit)):
+        sentences.append("Its tail is as heavy as can be fitted, as one huge value can make it.")
+    return " ".join(sentences) or "Its level is not finite."
 
 
 def _level_if_stationary(analysis: Analysis, method: str) -> float | None:
