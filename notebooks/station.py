@@ -53,7 +53,7 @@ print(*station_text.explanation(station), sep="\n")
 #
 # Unless the settings choose the model, the Mann-Kendall test does. MLE is maximum likelihood and
 # LME is L-moments. A GLME is the LME with a penalty on the shape: `n` is the normal penalty and `b`
-# the data-adaptive beta penalty.
+# the data-adaptive beta penalty. A GMLE is the MLE with a penalty.
 
 # %%
 print(station_text.model(station))

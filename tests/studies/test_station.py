@@ -6,10 +6,11 @@ from scipy.stats import genextreme
 import glme
 from glme.numerics.methods import PAPER_METHODS
 from glme.studies import station_answer
+from glme.studies.recommendation import Recommendation, recommended
 from glme.studies.station import study_station
-from glme.studies.station_answer import RECOMMENDED
 from glme.studies.station_settings import StationSettings
 
+RECOMMENDED = recommended("stationary").method
 YEARS = np.delete(np.arange(1960, 2015), [3, 4, 20, 21, 22])
 STEADY = genextreme.rvs(-0.1, 100, 20, size=50, random_state=1).round(2)
 RISING = (STEADY + 2 * (YEARS - 1960)).round(2)
@@ -58,6 +59,8 @@ def test_the_fits_start_with_the_shared_columns_whatever_the_periods(study):
 def test_a_trend_is_fitted_on_the_true_years_and_its_levels_are_dated(study):
     station = study(RISING)
     assert (station.analysis.model, station.levels_at) == ("trend", "in 2014")
+    assert (station.answer.method, station.answer.reason) == recommended("trend")
+    assert set(station.analysis.fits) >= set(PAPER_METHODS)
     expected = glme.fit(RISING, station.answer.method, YEARS).return_level(100)
     assert station.answer.level == pytest.approx(expected)
 
@@ -154,10 +157,10 @@ def test_a_fit_that_should_not_be_used_neither_leads_nor_counts(study):
 
 
 def test_a_recommended_fit_that_should_not_be_used_gives_way(study, monkeypatch):
-    monkeypatch.setattr(station_answer, "RECOMMENDED", "mle")
+    monkeypatch.setattr(station_answer, "recommended", lambda _: Recommendation("mle", "Why."))
     answer = study(TIED, model="stationary").answer
     assert (answer.method, answer.reason) == (
-        "lme",
+        "glme.b.c1",
         "It leads because the mle fit should not be used.",
     )
 

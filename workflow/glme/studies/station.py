@@ -1,5 +1,6 @@
 """One station, from its file to all that its report says."""
 
+import functools
 import math
 import unicodedata
 from collections.abc import Iterator
@@ -98,8 +99,8 @@ class Station:
 
     def plotted(self) -> dict[str, pd.DataFrame]:
         """The values behind each plot: of the leading estimator, beside the two classical ones."""
-        first = self.answer.method if self.answer else candidates(self.settings.methods)[0]
-        wanted = dict.fromkeys([first, "lme", "mle", *self.analysis.fits])
+        lead = [self.answer.method] if self.answer else []
+        wanted = dict.fromkeys([*lead, "lme", "mle", *self.analysis.fits])
         methods = [method for method in wanted if method in self.analysis.fits][:3]
         return {
             "return_levels": self.analysis.return_levels(methods, self._methods_with_interval()),
@@ -182,15 +183,20 @@ def _analyse(record: Record, settings: StationSettings, at: dict[str, float]) ->
     def covariates(names: tuple[str, ...]) -> dict[str, Any]:
         return {name: in_model(name, _observed(record, name)) for name in names}
 
-    return analyse(
+    analyse_by = functools.partial(
+        analyse,
         record.values,
         record.years,
-        methods=settings.methods or tuple(dict.fromkeys([*PAPER_METHODS, *candidates(())])),
         model=settings.model,
         location=covariates(settings.location),
         scale=covariates(settings.scale),
         at={name: in_model(name, at[name]) for name in at} if settings.predictors else at.get(YEAR),
     )
+    if settings.methods:
+        return analyse_by(methods=settings.methods)
+    # Which estimator is recommended depends on the model, and it need not be one of the twelve.
+    model = analyse_by(methods=["lme"]).model
+    return analyse_by(methods=list(dict.fromkeys([*PAPER_METHODS, *candidates(model, ())])))
 
 
 def _left_out_hint(record: Record, refusal: InputError) -> str:

@@ -9,16 +9,15 @@ import numpy as np
 import glme
 from glme.errors import InputError
 from glme.numerics.fitting import level_column
-from glme.numerics.methods import DEFAULT_METHOD, describe
+from glme.numerics.methods import describe
 from glme.studies.analysis import SIGNIFICANCE, Analysis
+from glme.studies.recommendation import recommended
 
-RECOMMENDED = DEFAULT_METHOD
-WHY_RECOMMENDED = "It is the default."
 PERIOD = 100
 # A period of more than this many record lengths is called far beyond the record.
 MOST_RECORD_LENGTHS = 3
 
-_FALLBACKS = ("lme", "mle")
+_FALLBACKS = ("mle", "glme.b.c1")
 _UNFIT_FOR_DESIGN = {"no_interior_maximum", "extreme_shape", "shrunken_scale", "exact_fit"}
 _INFINITE_VARIANCE = -0.5
 # L-moments keep the shape above -1, where the mean is infinite, however wild the data are.
@@ -59,16 +58,17 @@ def is_usable(fit: glme.Fit) -> bool:
     )
 
 
-def candidates(asked: Sequence[str]) -> list[str]:
+def candidates(model: str, asked: Sequence[str]) -> list[str]:
     """The estimators that may lead, in order, given those that the user named, if any."""
+    best = recommended(model).method
     if not asked:
-        return list(dict.fromkeys([RECOMMENDED, *_FALLBACKS]))
-    return sorted(asked, key=lambda method: method != RECOMMENDED)
+        return list(dict.fromkeys([best, *_FALLBACKS]))
+    return sorted(asked, key=lambda method: method != best)
 
 
 def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
     """By the first candidate whose fit may be used. None if there is no such fit."""
-    order = candidates(asked)
+    order = candidates(analysis.model, asked)
     method = next((method for method in order if is_usable(analysis.fits[method])), None)
     if method is None:
         return None
@@ -97,7 +97,7 @@ def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
     return Answer(
         method=method,
         description=describe(method),
-        reason=_reason(method, order),
+        reason=_reason(analysis.model, method, order),
         shape=fit.params["xi"],
         level=float(levels[method]),
         lower=lower,
@@ -111,7 +111,7 @@ def find_answer(analysis: Analysis, asked: Sequence[str]) -> Answer | None:
 def why_no_answer(analysis: Analysis, asked: Sequence[str]) -> list[str]:
     """What is wrong with each candidate, said once for those that share a fault."""
     methods_by_fault: dict[str, list[str]] = {}
-    for method in candidates(asked):
+    for method in candidates(analysis.model, asked):
         methods_by_fault.setdefault(_meaning(analysis.fits[method]), []).append(method)
     return [f"{', '.join(methods)}: {fault}" for fault, methods in methods_by_fault.items()]
 
@@ -125,11 +125,11 @@ def plain(value: float) -> str:
     return f"{value:z.10g}"
 
 
-def _reason(method: str, order: list[str]) -> str:
+def _reason(model: str, method: str, order: list[str]) -> str:
     if method != order[0]:
         return f"It leads because the {order[0]} fit should not be used."
-    if method == RECOMMENDED:
-        return WHY_RECOMMENDED
+    if method == recommended(model).method:
+        return recommended(model).reason
     return f"It leads as the {'first' if order[1:] else 'only'} estimator that was asked for."
 
 

@@ -47,7 +47,8 @@ class StationSettings(ReadOptions):
         default="auto", description="With auto, the default, a trend test at 5% decides."
     )
     methods: tuple[Method, ...] = Field(
-        default=(), description="An estimator; by default the paper's twelve."
+        default=(),
+        description="An estimator; by default the paper's twelve, and the recommended one.",
     )
     periods: tuple[Period, ...] = Field(
         default=(2, 5, 10, 20, 50, 100, 200, 500),
