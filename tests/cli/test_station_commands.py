@@ -156,8 +156,8 @@ def test_the_manual_prints_what_it_shows(run, tmp_path):
         (tmp_path / block.splitlines()[0].removeprefix("# ")).write_text(block, "utf-8")
     assert len(blocks("console")) >= 2
     for block in blocks("console"):
-        command, shown = block.split("\n", 1)
-        assert run(*shlex.split(command)[2:]).out.startswith(shown.removesuffix("...\n"))
+        command, shown = block.removesuffix("...\n").split("\n", 1)
+        assert run(*shlex.split(command)[2:]).out[: len(shown)] == shown
 
 
 def test_the_manual_lists_every_setting_of_the_analysis():
