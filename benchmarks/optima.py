@@ -20,7 +20,6 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "numerics
 from markdown_table import print_table
 from sweep import judge
 
-
 Key = tuple[str, str, str]  # the model, the kind of estimator, and a check or a flag
 
 

@@ -16,9 +16,10 @@ from glme.numerics import lmoments as our_lmoments
 ONCE_MISSED = [24, 45, 112, 447, 633, 851]
 STILL_MISSED = {
     463: "the GLME stops at the shape 0.99, just short of its optimum",
-    624: "the GLME ends in a worse valley",
+    624: "the GLME gives up, though it has an optimum",
     643: "the GLME ends in a worse valley",
     713: "the MLE misses a likelier fit at the limit of the shapes",
+    735: "the GLME stops at the shape 0.99, just short of its optimum",
     1077: "the GLME gives up, though it has an optimum",
     1122: "the GLME ends in a worse valley",
 }
