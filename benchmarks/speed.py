@@ -17,6 +17,7 @@ import timeit
 import warnings
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -68,11 +69,11 @@ def outcome(is_met: bool) -> str:
 
 def ratios() -> None:
     """Ours and the others, taking turns so that a busy spell does not favour either."""
-    import lmo  # noqa: F401 (it adds l_fit to SciPy's distributions)
     from lmoments3.distr import gev
     from oracle import regression, search
     from scipy.stats import genextreme
 
+    import_module("lmo")  # it adds l_fit to SciPy's distributions
     stationary, trend = draw("stationary", 50, 19_000), draw("trend", 40, 950)
     years = np.arange(1.0, 41)
 

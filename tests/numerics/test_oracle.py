@@ -12,16 +12,17 @@ from scipy import stats
 import glme
 from glme.numerics import lmoments as our_lmoments
 
-# Trend samples on which an earlier search fell short, and those on which it still does.
-ONCE_MISSED = [24, 45, 112, 447, 633, 851]
+# Samples on which an earlier search fell short, and those on which it still does.
+ONCE_MISSED = [("trend", seed) for seed in (24, 45, 112, 447, 633, 851)]
 STILL_MISSED = {
-    463: "the GLME stops at the shape 0.99, just short of its optimum",
-    624: "the GLME gives up, though it has an optimum",
-    643: "the GLME ends in a worse valley",
-    713: "the MLE misses a likelier fit at the limit of the shapes",
-    735: "the GLME stops at the shape 0.99, just short of its optimum",
-    1077: "the GLME gives up, though it has an optimum",
-    1122: "the GLME ends in a worse valley",
+    ("stationary", 2868): "the MLE stops at the shape 0.999, unflagged, short of the limit",
+    ("trend", 463): "the GLME stops at the shape 0.99, just short of its optimum",
+    ("trend", 624): "the GLME gives up, though it has an optimum",
+    ("trend", 643): "the GLME ends in a worse valley",
+    ("trend", 713): "the MLE misses a likelier fit at the limit of the shapes",
+    ("trend", 735): "the GLME stops at the shape 0.99, just short of its optimum",
+    ("trend", 1077): "the GLME gives up, though it has an optimum",
+    ("trend", 1122): "the GLME ends in a worse valley",
 }
 
 
@@ -33,10 +34,11 @@ def test_the_oracle_knows_every_method():
     ("model", "seed"),
     [
         *(("stationary", seed) for seed in range(100)),
-        *(("trend", seed) for seed in [*range(16), *ONCE_MISSED]),
+        *(("trend", seed) for seed in range(16)),
+        *ONCE_MISSED,
         *(
-            pytest.param("trend", seed, marks=pytest.mark.xfail(reason=reason, strict=True))
-            for seed, reason in STILL_MISSED.items()
+            pytest.param(*case, marks=pytest.mark.xfail(reason=reason, strict=True))
+            for case, reason in STILL_MISSED.items()
         ),
     ],
 )
