@@ -32,6 +32,7 @@ FEWEST_IN_A_TAIL = 2
 SLOPE_STEP = 0.1
 
 _LME = methods.resolve("lme").encoded
+_LME_AND_LIKELIEST = np.vstack([_LME, methods.resolve("gmle.cd").encoded])
 
 
 class _Simulation:
@@ -102,10 +103,12 @@ def simulated_limits(x: Floats, design: Design, level: float, seed: int) -> Limi
             f"Simulated intervals take at most {LONGEST_RECORD:,} values, not {len(x):,}. "
             "For so long a record, use the profile interval of method 'mle'."
         )
-    lme = fit_batch(x[None], design, _LME)[0, 0, :OBJECTIVE]
+    lme, likeliest = fit_batch(x[None], design, _LME_AND_LIKELIEST)[0, :, :OBJECTIVE]
     if not np.isfinite(lme).all():
         return lambda period, point: (math.nan, math.nan)
-    slopes = np.round(lme[design.locations + 1 : -1] / SLOPE_STEP) * SLOPE_STEP
+    # The LME's own scale slopes are too flat under a heavy tail, however long the record.
+    best_guess = likeliest if np.isfinite(likeliest).all() else lme
+    slopes = np.round(best_guess[design.locations + 1 : -1] / SLOPE_STEP) * SLOPE_STEP
     simulation = _simulation(len(x), design, tuple(slopes.tolist()), seed)
     tail = (1 - level) / 2
     if simulation.count * tail < FEWEST_IN_A_TAIL:
