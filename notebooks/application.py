@@ -53,7 +53,7 @@ Markdown(
 # MLE is maximum likelihood and LME is L-moments. A GLME is the LME with a penalty on the shape:
 # `n` is the normal penalty and `b` the data-adaptive beta penalty, each followed by the paper's
 # choice of hyperparameters. The intervals are our addition, as the paper gives none. They are
-# simulated from the data's L-moments, and owe nothing to the penalty.
+# simulated, and owe nothing to the penalty.
 
 # %%
 fits = analysis.table(intervals=intervals)
