@@ -70,7 +70,7 @@ def cache_folder() -> Path:
 
     Numba alone would miss an edit to a kernel in another file than the entry (numba #1833).
     """
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    digest = hashlib.sha256(os.fsencode(f"{sys.version} {numba.__version__} {__file__}"))
     for source in sorted(Path(__file__).parent.glob("*.py")):
         text = source.read_bytes()
         if _COMPILED.search(text):

@@ -112,7 +112,7 @@ class Fit:
         """
         estimates = np.asarray(self.return_level(period, at))
         level, seed = checks.level(level), checks.seed(seed)
-        limits = np.full((2, *estimates.shape), np.nan)
+        lower, upper = np.full_like(estimates, np.nan), np.full_like(estimates, np.nan)
         is_mle = self.method == "mle"
         unusable = status.NO_ESTIMATE | (status.NO_INTERIOR_MAXIMUM if is_mle else status.OK)
         if not int(self._result[FLAGS]) & unusable:
@@ -124,8 +124,8 @@ class Fit:
             periods, *columns = np.broadcast_arrays(checks.periods(period), *point.values())
             for index in np.ndindex(estimates.shape):
                 here = {name: column[index] for name, column in zip(point, columns, strict=True)}
-                limits[:, *index] = limits_at(periods[index], here)
-        return _plain(np.minimum(limits[0], estimates)), _plain(np.maximum(limits[1], estimates))
+                lower[index], upper[index] = limits_at(periods[index], here)
+        return _plain(np.minimum(lower, estimates)), _plain(np.maximum(upper, estimates))
 
     def profile(self, level: float = 0.95) -> profiles.Profile:
         """The profile curve of the shape under this estimator's objective, and its interval."""

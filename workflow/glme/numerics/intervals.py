@@ -4,7 +4,7 @@ The LME follows any change of location and scale, so `(true level - mu_hat) / si
 on the true shape alone, which is unknown. Each simulated record of uniforms is therefore given
 the shape at which its own LME shape equals the one observed, and the interval is read from the
 spread of that ratio over the records: a fiducial interval, or implicit bootstrap. Records that
-would need a shape outside (-1, 1) are set aside, as the estimators set such shapes aside.
+no shape in (-1, 1) brings to the observed estimate are set aside: the model has no such shapes.
 """
 
 import functools

@@ -16,8 +16,9 @@ STRIDE = 0.2
 # No valley is looked for behind a ridge that stands this far above the best objective.
 RIDGE = 3.0
 # Towards a shape of 1 the largest value meets the end of the support, and the likelihood turns
-# too stiff for free steps. The walk goes there instead, a digit at a time.
+# too stiff for long steps. The search goes there a digit at a time.
 STIFF = 0.99
+BELOW_ZERO = -1e-12
 # With this many values a parameter, and a moderate shape, the profile has one valley.
 AMPLE = 12
 # A scale this far below the data's spread has collapsed onto tied values.
@@ -33,21 +34,22 @@ def _descend(
     xi = min(max(xi, lower), upper)
     move_to_shape(problem, theta, xi)
     if is_held:
-        return minimise(problem, term, theta, xi, xi)
-    upper = min(upper, max(xi, STIFF))
-    if term.family != penalties.COLES_DIXON:
-        return minimise(problem, term, theta, lower, upper)
-    # This penalty has a corner at 0, where Newton's method would dither: take a side at a time.
-    corner = -1e-12
-    for _ in range(2):
-        if theta[-1] < 0:
-            result = minimise(problem, term, theta, lower, corner)
+        lower = upper = xi
+    # The Coles-Dixon penalty has a corner at 0, where Newton's method would dither.
+    has_corner = term.family == penalties.COLES_DIXON and not is_held
+    may_cross = has_corner
+    cap = max(xi, STIFF)
+    while True:
+        is_left = theta[-1] < 0
+        floor = 0.0 if has_corner and not is_left else lower
+        ceiling = BELOW_ZERO if has_corner and is_left else min(cap, upper)
+        result = minimise(problem, term, theta, floor, ceiling)
+        if may_cross and BELOW_ZERO <= theta[-1] <= 0:
+            theta[-1], may_cross = 0.0 if is_left else BELOW_ZERO, False
+        elif cap <= theta[-1] < upper:
+            cap = 1 - (1 - cap) / 10
         else:
-            result = minimise(problem, term, theta, 0.0, upper)
-        if not corner <= theta[-1] <= 0:
-            break
-        theta[-1] = corner if theta[-1] == 0 else 0.0
-    return result
+            return result
 
 
 @kernel
