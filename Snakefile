@@ -16,6 +16,7 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/manuscript.smk"
 include: "workflow/rules/stations.smk"
+include: "workflow/rules/studies.smk"
 # The front page shows every stage above it.
 include: "workflow/rules/report.smk"
 # A stage adds to TARGETS and NOTICES, so this one comes last.

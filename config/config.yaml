@@ -34,6 +34,18 @@ simulation:
     stationary: [30, 50, 70]
     trend: [40, 70]
 
+# What `make studies` measures, at the simulation's sample sizes.
+studies:
+  trials: 2000
+  # For the MLE's profile interval, which is slower to find.
+  profile_trials: 300
+  seed: 2025
+  shapes: [-0.45, -0.35, -0.25, -0.15, 0, 0.1, 0.2]
+  # Record lengths at which known coefficients of covariates are recovered.
+  recovery_sizes: [50, 200]
+  # Rounds of the evolutionary search for a better penalty.
+  search_generations: 12
+
 # A station's own choices are in NAME.yaml beside its file: see docs/stations.md.
 stations:
   # The most jobs that the stations are spread over. Raise it to use more cores than this.

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import yaml
-from pydantic import ValidationError
+from pydantic import Field, PositiveInt, ValidationError
 
 from glme.errors import InputError
 from glme.pipeline.paths import PROJECT
@@ -32,12 +32,22 @@ class SimulationConfig(Section):
     sizes: SampleSizes
 
 
+class StudiesConfig(Section):
+    trials: Trials
+    profile_trials: Trials
+    seed: Seed
+    shapes: Distinct[Shape]
+    recovery_sizes: Distinct[Annotated[int, Field(ge=12)]]
+    search_generations: PositiveInt
+
+
 class Config(Section):
     quick: bool
     offline: bool
     strict: bool
     data: DataConfig
     simulation: SimulationConfig
+    studies: StudiesConfig
     stations: StationsConfig
 
 

@@ -1,6 +1,6 @@
 """The estimator that a station's report leads with.
 
-`estimator_comparison.choose_leader` states the rule, and `make studies` applies it afresh.
+`evidence.comparison.choose_leader` states the rule, and `make studies` applies it afresh.
 """
 
 from typing import NamedTuple

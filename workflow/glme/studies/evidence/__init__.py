@@ -1,0 +1,1 @@
+"""The studies that go beyond the paper. `make studies` runs them."""
