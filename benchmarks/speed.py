@@ -43,7 +43,8 @@ DESIGNS = [("stationary", n) for n in (30, 50, 70)] + [("trend", n) for n in (40
 def draw(model: str, n: int, count: int) -> Floats:
     """Samples of the paper's simulation, with its shapes taking turns."""
     uniforms = np.random.default_rng(0).random((count, n))
-    return population(model, n).draw(uniforms, np.resize(SHAPES, (count, 1)))
+    truth, shapes = population(model, n), np.resize(SHAPES, count)
+    return np.array([truth.draw(row, xi) for row, xi in zip(uniforms, shapes, strict=True)])
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -144,7 +145,7 @@ def simulation() -> None:
 def measure_apart(model: str, n: int, count: int, method: str, cores: int) -> list[float]:
     """Elapsed seconds, CPU seconds and added megabytes of one batch, in a new process."""
     script = Path(__file__).with_name("one_batch.py")
-    command = [sys.executable, script, model, str(n), str(count), method, str(cores)]
+    command = [sys.executable, str(script), model, str(n), str(count), method, str(cores)]
     return [float(word) for word in subprocess.check_output(command, text=True).split()]
 
 

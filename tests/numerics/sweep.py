@@ -151,7 +151,8 @@ class StationaryCase(Case):
         yield self.verdict("lme", "equations", np.abs(gap).max() < 1e-8, "no root", f"gap {gap}")
 
         covariance, is_bootstrap = weighing(x)
-        active, verdicts = self.penalised_methods(lme[2], is_bootstrap)
+        # Our shape, now checked: tied values can put it on a support's end, where rounding decides.
+        active, verdicts = self.penalised_methods(xi, is_bootstrap)
         yield from verdicts
         if not active:
             return
