@@ -13,15 +13,13 @@ import glme
 from glme.numerics import lmoments as our_lmoments
 
 # Samples on which an earlier search fell short, and those on which it still does.
-ONCE_MISSED = [("trend", seed) for seed in (24, 45, 112, 447, 633, 851)]
+ONCE_MISSED = [
+    *(("stationary", seed) for seed in (2868, 3658, 3910, 5813)),
+    *(("trend", seed) for seed in (24, 45, 112, 447, 463, 633, 643, 713, 735, 851)),
+]
 STILL_MISSED = {
-    ("stationary", 2868): "the MLE stops at the shape 0.999, unflagged, short of the limit",
-    ("trend", 463): "the GLME stops at the shape 0.99, just short of its optimum",
-    ("trend", 624): "the GLME gives up, though it has an optimum",
-    ("trend", 643): "the GLME ends in a worse valley",
-    ("trend", 713): "the MLE misses a likelier fit at the limit of the shapes",
-    ("trend", 735): "the GLME stops at the shape 0.99, just short of its optimum",
-    ("trend", 1077): "the GLME gives up, though it has an optimum",
+    ("stationary", 7003): "the likelihood rises further as the scale collapses onto ties",
+    ("trend", 624): "the GLME gives up where an outlier presses on the end of the support",
     ("trend", 1122): "the GLME ends in a worse valley",
 }
 

@@ -19,8 +19,7 @@ RIDGE = 3.0
 # too stiff for long steps. The search goes there a digit at a time.
 STIFF = 0.99
 BELOW_ZERO = -1e-12
-# With this many values a parameter, and a moderate shape, the profile has one valley.
-AMPLE = 12
+AMPLE = 12  # values a parameter
 # A scale this far below the data's spread has collapsed onto tied values.
 COLLAPSED_LOG_SCALE = -23.0
 
@@ -53,6 +52,16 @@ def _descend(
 
 
 @kernel
+def _has_one_valley(problem: Problem, theta: Floats) -> bool:
+    """With ample values, a moderate shape and no outlier, there is no rival minimum to find."""
+    reach = math.log(len(problem.y)) + 4
+    for y in problem.y:
+        if not -math.log(reach) < y < reach:
+            return False
+    return abs(theta[-1]) < 0.5 and len(problem.y) >= AMPLE * len(theta)
+
+
+@kernel
 def optimise(
     problem: Problem, term: Term, starts: Floats, held: float
 ) -> tuple[Floats, float, int]:
@@ -60,22 +69,28 @@ def optimise(
     lower, upper = penalties.search_limits(term)
     is_held = not math.isnan(held)
     best, best_value, is_settled = starts[0].copy(), math.inf, False
-    # These penalties can have a well that is too narrow, or too far off, for the walk to find.
-    visits_well = term.family in (penalties.NORMAL, penalties.COLES_DIXON) and not is_held
-    for k in range(len(starts) + visits_well):
-        if k < len(starts):
-            theta = starts[k].copy()
-            # Start well inside the limits, where a beta penalty is not yet steep.
-            margin = (upper - lower) / 10
-            xi = held if is_held else min(max(theta[-1], lower + margin), upper - margin)
-        else:
-            theta, xi = best.copy(), penalties.favourite(term)
-            _descend(problem, term, theta, xi, True)
+    is_plain = False
+    for k in range(len(starts)):
+        theta = starts[k].copy()
+        # Start well inside the limits, where a beta penalty is not yet steep.
+        margin = (upper - lower) / 10
+        xi = held if is_held else min(max(theta[-1], lower + margin), upper - margin)
         value, settled = _descend(problem, term, theta, xi, is_held)
         if value < best_value - 1e-10:
             best, best_value, is_settled = theta, value, settled
+            is_plain = settled and _has_one_valley(problem, theta)
 
-    is_plain = is_settled and abs(best[-1]) < 0.5 and len(problem.x) >= AMPLE * len(best)
+    # These penalties can have a well that is too narrow, or too far off, for the walk to find.
+    if term.family in (penalties.NORMAL, penalties.COLES_DIXON) and not is_held:
+        origin, well = best, penalties.favourite(term)
+        for widening in range(1 if is_plain else 3):
+            theta = origin.copy()
+            theta[problem.locations] += widening
+            _descend(problem, term, theta, well, True)
+            value, settled = _descend(problem, term, theta, well, False)
+            if value < best_value - 1e-10:
+                best, best_value, is_settled = theta, value, settled
+
     # Walk down, then up, and so on until a walk each way from the best has found no better.
     limit, fruitless_walks = upper, 0
     while not (is_held or is_plain) and fruitless_walks < 2:
@@ -83,7 +98,7 @@ def optimise(
         theta, last_value = best.copy(), best_value
         while theta[-1] != limit:
             if limit == lower:
-                xi = max(theta[-1] - STRIDE, lower)
+                xi = max(theta[-1] - STRIDE, min(1 - (1 - theta[-1]) * 10, STIFF), lower)
             else:
                 xi = min(theta[-1] + STRIDE, 1 - (1 - theta[-1]) / 10, upper)
             value, _ = _descend(problem, term, theta, xi, True)
@@ -94,8 +109,8 @@ def optimise(
                     if settled and rival_value < best_value - 1e-6:
                         fruitless_walks = 0
                     best, best_value, is_settled = rival, rival_value, settled
-            # So near to 1 the profile can only fall by a little more.
-            if not value < best_value + RIDGE * min(1.0, 30 * (1 - xi)):
+            # Going on from so near to 1, the profile can only fall by a little more.
+            if not value < best_value + RIDGE * (min(1.0, 30 * (1 - xi)) if limit == upper else 1):
                 break
             last_value = value
 
