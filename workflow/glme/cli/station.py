@@ -1,5 +1,7 @@
 """`glme fit` and `glme maxima`: one station's file, with no workflow."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Iterable
 from enum import StrEnum
@@ -47,6 +49,7 @@ def fit(
       glme fit flow.csv --model trend --at year=2050 --method lme --method mle
       glme fit sea.csv --location year --location SOI --at SOI=1.5
     """
+    _spare_the_collector()
     settings = load_settings(file, given(flags))
 
     from glme.presentation import station_terminal, station_text
@@ -87,6 +90,12 @@ def maxima(file: File, **flags: Any) -> None:
     _tell_reading(file, record)
     _tell("Warning", record.warnings)
     _print(csv_text(maxima_frame(record)), sys.stdout)
+
+
+def _spare_the_collector() -> None:
+    """Loading numba and pandas makes many objects and no garbage, which is slow to search for."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _tell_reading(file: Path, record: "Record") -> None:
