@@ -1,11 +1,10 @@
 # A report for each file in data/stations/. glme/pipeline/stations explains the batches.
 
-from glme.errors import InputError
 from glme.pipeline.stations import batches
-from glme.pipeline.stations.listing import SUMMARY, find_stations, overlooked
+from glme.pipeline.stations.listing import SUMMARY, find_stations, named, overlooked
 
-STATIONS = {entry.name: entry for entry in find_stations(AVAILABLE)}
-BATCHES = batches.split(STATIONS.values(), settings.stations.batches)
+STATIONS = find_stations(AVAILABLE)
+BATCHES = batches.split(STATIONS, settings.stations.batches)
 RECEIPT = str(batches.WORK / "{batch}.json")
 RECEIPTS = expand(RECEIPT, batch=BATCHES)
 STATION_NOTICES = "results/notices/stations.json"
@@ -14,25 +13,7 @@ if workflow.is_main_process:
     batches.discard_untrue(map(Path, RECEIPTS))
 
 TARGETS.append(str(SUMMARY))
-NOTICES += [*overlooked(list(STATIONS.values())), STATION_NOTICES]
-
-
-def datasets_in_batch(wildcards):
-    return AVAILABLE if wildcards.batch == batches.PAPER_BATCH else []
-
-
-def station_named(wildcards):
-    if wildcards.station not in STATIONS:
-        raise InputError(f"There is no station {wildcards.station!r}. {SUMMARY} lists the names.")
-    return STATIONS[wildcards.station]
-
-
-def station_inputs(wildcards):
-    # Snakemake fills the name in again, and so does not take any braces in it for wildcards.
-    files = station_named(wildcards).inputs
-    return [
-        str(file.parent / file.name.replace(wildcards.station, "{station}", 1)) for file in files
-    ]
+NOTICES += [*overlooked(STATIONS), STATION_NOTICES]
 
 
 rule stations:
@@ -45,7 +26,7 @@ rule analyse_stations:
     input:
         **script_inputs("analyse_stations"),
         series=lambda wildcards: expand(
-            "results/data/{dataset}.csv", dataset=datasets_in_batch(wildcards)
+            "results/data/{dataset}.csv", dataset=batches.datasets_in(BATCHES[wildcards.batch])
         ),
     output:
         RECEIPT,
@@ -56,7 +37,7 @@ rule analyse_stations:
         runtime=lambda wildcards: 10 + len(BATCHES[wildcards.batch]),
     params:
         jobs=settings.stations.batches,
-        datasets=lambda wildcards: json.dumps(datasets_in_batch(wildcards)),
+        datasets=lambda wildcards: json.dumps(batches.datasets_in(BATCHES[wildcards.batch])),
         files=lambda wildcards: batches.signature(BATCHES[wildcards.batch]),
     shell:
         "python {input.script:q} {wildcards.batch:q} {params.jobs} {params.datasets:q} {output:q}"
@@ -81,7 +62,7 @@ rule summarise_stations:
 rule station_report:
     input:
         **script_inputs("station_report"),
-        files=station_inputs,
+        files=lambda wildcards: batches.input_patterns(named(STATIONS, wildcards.station)),
     output:
         "results/stations/{station}/report.html",
     log:
@@ -102,8 +83,8 @@ rule station_notebook:
     log:
         "logs/station_notebook/{station}.log",
     params:
-        file=lambda wildcards: str(station_named(wildcards).file),
-        flags=lambda wildcards: json.dumps(station_named(wildcards).flags),
+        file=lambda wildcards: str(named(STATIONS, wildcards.station).file),
+        flags=lambda wildcards: json.dumps(named(STATIONS, wildcards.station).flags),
     shell:
         "python -m glme.pipeline.notebooks {input.notebook:q} {output.notebook:q} {output.page:q}"
         " file={params.file:q} flags:={params.flags:q} &> {log:q}"

@@ -23,6 +23,17 @@ def split(entries: Iterable[Entry], count: int) -> dict[str, list[Entry]]:
     return dict(sorted(batches.items()))
 
 
+def datasets_in(batch: Sequence[Entry]) -> list[str]:
+    return [entry.name for entry in batch if entry.is_from_paper]
+
+
+def input_patterns(entry: Entry) -> list[str]:
+    """Snakemake fills the name in again, and so takes no braces in it for a wildcard."""
+    return [
+        str(file.parent / file.name.replace(entry.name, "{station}", 1)) for file in entry.inputs
+    ]
+
+
 def signature(entries: Sequence[Entry]) -> str:
     """Changes when a station is added, removed or written to. No file is opened for it.
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from glme.errors import InputError
 from glme.pipeline.notices import Notice
 from glme.presentation.catalogue import DATASETS
 from glme.presentation.printable import printable
@@ -54,6 +55,13 @@ def find_stations(datasets: Sequence[str] = ()) -> list[Entry]:
     entries = [Entry(name, file) for file, name in name_folders(files).items()]
     entries += [Entry(name, Path(f"results/data/{name}.csv")) for name in datasets]
     return sorted(entries, key=lambda entry: entry.name)
+
+
+def named(entries: Sequence[Entry], name: str) -> Entry:
+    for entry in entries:
+        if entry.name == name:
+            return entry
+    raise InputError(f"There is no station {name!r}. {SUMMARY} lists the names.")
 
 
 def overlooked(entries: Sequence[Entry]) -> Iterator[Notice]:
