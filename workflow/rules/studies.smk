@@ -2,26 +2,19 @@
 
 STUDIES = settings.studies
 STUDY_SIZES = settings.simulation.sizes.model_dump()
-
-
-def study_design(trials, **more):
-    trials = min(trials, settings.simulation.quick_trials) if settings.quick else trials
-    return {"trials": trials, "seed": STUDIES.seed, **more}
-
+MOST_TRIALS = settings.simulation.quick_trials if settings.quick else float("inf")
+SAMPLING = {"trials": min(STUDIES.trials, MOST_TRIALS), "seed": STUDIES.seed}
+AT_SHAPES = SAMPLING | {"shapes": STUDIES.shapes}
 
 COVERAGE_DESIGNS = {
-    "simulated": study_design(STUDIES.trials, shapes=STUDIES.shapes),
-    "profile": study_design(STUDIES.profile_trials, shapes=STUDIES.shapes),
+    "simulated": AT_SHAPES,
+    "profile": AT_SHAPES | {"trials": min(STUDIES.profile_trials, MOST_TRIALS)},
 }
 STUDY_DESIGNS = {
-    "estimator_comparison": study_design(STUDIES.trials, sizes=STUDY_SIZES, shapes=STUDIES.shapes),
-    "covariate_recovery": study_design(STUDIES.trials, sizes=STUDIES.recovery_sizes),
-    "penalty_search": study_design(
-        STUDIES.trials,
-        sizes=STUDY_SIZES["stationary"],
-        shapes=STUDIES.shapes,
-        generations=STUDIES.search_generations,
-    ),
+    "estimator_comparison": AT_SHAPES | {"sizes": STUDY_SIZES},
+    "covariate_recovery": SAMPLING | {"sizes": STUDIES.recovery_sizes},
+    "penalty_search": AT_SHAPES
+    | {"sizes": STUDY_SIZES["stationary"], "generations": STUDIES.search_generations},
 }
 MEASUREMENTS = {
     **{name: [f"results/measurements/{name}.csv"] for name in STUDY_DESIGNS},
