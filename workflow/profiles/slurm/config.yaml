@@ -12,6 +12,12 @@ slurm-init-seconds-before-status-checks: 10
 default-resources:
   mem_mb: 1000
   runtime: 10
+# The studies run far longer. These are allowances, not measurements.
+set-resources:
+  measure_coverage:
+    runtime: 120
+  run_study:
+    runtime: 120
 set-threads:
   simulate: 2
 
