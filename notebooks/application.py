@@ -14,8 +14,9 @@ from IPython.display import Markdown, display
 import glme
 from glme.presentation.catalogue import DATASETS
 from glme.presentation.files import read_csv, write_csv
+from glme.presentation.paper_tables import application_table
 from glme.presentation.station_plots import profile_plot, qq_plot, series_plot
-from glme.presentation.tables import fits_table, shape_interval_table
+from glme.presentation.tables import shape_interval_table
 from glme.studies.analysis import analyse
 
 # %% tags=["parameters"]
@@ -52,13 +53,12 @@ Markdown(
 #
 # MLE is maximum likelihood and LME is L-moments. A GLME is the LME with a penalty on the shape:
 # `n` is the normal penalty and `b` the data-adaptive beta penalty, each followed by the paper's
-# choice of hyperparameters. The intervals are our addition, as the paper gives none. They are
-# simulated, and owe nothing to the penalty.
+# choice of hyperparameters.
 
 # %%
 fits = analysis.table(intervals=intervals)
 write_csv(fits, f"{folder}/fits.csv")
-fits_table(fits, about.unit, glme.STATUSES)
+application_table(fits, about.unit, glme.STATUSES)
 
 # %% [markdown]
 # The L-moment fits of a trend model take their two slopes from robust regressions made
@@ -69,7 +69,7 @@ fits_table(fits, about.unit, glme.STATUSES)
 if analysis.model == "trend":
     as_written = analyse(data.value, data.year, methods=methods, slopes="text").table()
     write_csv(as_written, f"{folder}/fits_text_slopes.csv")
-    display(fits_table(as_written, about.unit, glme.STATUSES))
+    display(application_table(as_written, about.unit, glme.STATUSES))
 
 # %% [markdown]
 # ## Return levels against the record

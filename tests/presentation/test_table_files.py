@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from glme.presentation.files import read_csv, write_csv
 from glme.presentation.latex import escape, to_latex
-from glme.presentation.paper_tables import simulation_tables, trend_table
+from glme.presentation.paper_tables import paper_tables, simulation_tables, trend_table
 from glme.presentation.tables import Table, fits_table, write_table
 from glme.presentation.wording import MINUS, NO_VALUE, SIGN_NOTE
 
@@ -91,6 +91,22 @@ def test_an_interval_follows_its_method():
         ["95% lower", "", "", "", "900"],
         ["95% upper", "", "", "", "∞"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("lower", "said"),
+    [
+        ([np.nan, np.nan, np.nan], []),
+        ([np.nan, 900, 900], ["simulating"]),
+        ([900, np.nan, np.nan], ["profile likelihood"]),
+    ],
+)
+def test_the_papers_fits_say_what_their_interval_is(lower, said):
+    frame = fits().assign(r100_lower=lower, r100_upper=np.multiply(lower, 5))
+    (table,) = paper_tables("us_flood_fits", frame)
+    notes = " ".join(table.notes)
+    assert [way for way in ("simulating", "profile likelihood") if way in notes] == said
+    assert notes.count("our addition") == len(said)
 
 
 def test_the_csv_keeps_every_bit_and_a_dot_in_its_name(tmp_path):

@@ -1,4 +1,7 @@
-"""The tables that only the paper has. Its two tables of fits are those of any station."""
+"""The tables that only the paper has. Its two tables of fits are a station's, with one more note."""
+
+from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,17 +18,35 @@ from glme.presentation.wording import (
 )
 
 _MEASURES = {"bias": "Bias", "se": "SE", "rmse": "RMSE"}
+_SIMULATED_LIMITS = (
+    "The limits are our addition: a confidence interval for the true level, found by simulating "
+    "the LME on records like this one. It does not rest on the method's penalty, so it serves "
+    "the other L-moment fits too."
+)
+_MLE_LIMITS = "The MLE's limits are our addition, from the profile likelihood of the level."
 
 
 def paper_tables(name: str, frame: pd.DataFrame) -> list[Table]:
     """The table of this name in the catalogue, in one or more parts."""
     if dataset := TABLES[name].dataset:
-        return [fits_table(frame, DATASETS[dataset].unit)]
+        return [application_table(frame, DATASETS[dataset].unit)]
     if name == "penalty_choices":
         return [penalty_table(frame)]
     if name == "trend_tests":
         return [trend_table(frame)]
     return simulation_tables(frame)
+
+
+def application_table(
+    fits: pd.DataFrame, unit: str, meanings: Mapping[str, str] | None = None
+) -> Table:
+    """The paper gives no intervals, so a note says what ours are."""
+    table = fits_table(fits, unit, meanings)
+    has_limits = fits.filter(regex="_(lower|upper)$").notna().any(axis=1)
+    notes = dict.fromkeys(
+        _MLE_LIMITS if method == "mle" else _SIMULATED_LIMITS for method in fits.method[has_limits]
+    )
+    return replace(table, notes=(*table.notes, *notes))
 
 
 def penalty_table(choices: pd.DataFrame) -> Table:
