@@ -9,9 +9,10 @@
 # - **RMSE**, the root mean squared error, combines the two.
 #
 # All shapes share the same random numbers, so the curves are smooth, and their Monte Carlo errors
-# move together: a smooth curve is not thereby an exact one. A flagged fit stays in the averages,
-# and the tables count it. A few wild fits can dominate the MLE's figures, so the plots' axes are
-# set by the other methods, and a triangle marks each MLE value beyond them.
+# move together: a smooth curve is not thereby an exact one. A flagged fit stays in the averages
+# unless it has no estimate, and the tables count both kinds. A few wild fits can dominate the
+# MLE's figures, so the plots' axes are set by the other methods, and a triangle marks each MLE
+# value beyond them.
 #
 # The shape ξ has Hosking's sign throughout: negative is a heavy tail.
 
