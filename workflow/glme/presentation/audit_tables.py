@@ -1,12 +1,13 @@
 """The audit's verdict in sentences and tables, the same on the front page and in the manuscript."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from glme.presentation.catalogue import DATASETS, TABLES
 from glme.presentation.tables import Table, heading
-from glme.presentation.wording import MINUS, SIGN_NOTE, fixed, method_label
+from glme.presentation.wording import SIGN_NOTE, fixed, method_label, signed
 
 CELL_VERDICTS = ["exact", "close", "differs", "not run"]
 CLAIM_VERDICTS = ["holds", "partly", "does not hold", "not run"]
@@ -84,8 +85,8 @@ def comparison_table(cells: pd.DataFrame, name: str) -> Table:
         rows.append([row_label(label), *map(_ours, row.itertuples())])
         varies = row.verdict != "exact"
         if varies.any():
-            rows.append(["(printed)", *row.printed.map(_signed).where(varies, "")])
-    columns = [heading(column).replace("-", MINUS) for column in cells.column.unique()]
+            rows.append(["(printed)", *row.printed.map(signed).where(varies, "")])
+    columns = map(heading, cells.column.unique())
     grid = pd.DataFrame(rows, columns=["Series" if name == "trend_tests" else "Method", *columns])
     notes = [_LEGEND]
     if dataset := TABLES[name].dataset:
@@ -103,7 +104,7 @@ def slope_recipe_table(recipes: pd.DataFrame, cells: pd.DataFrame) -> Table:
     breaks = []
     for method, row in printed.groupby("row", sort=False):
         breaks.append(len(rows))
-        rows.append([method_label(method), "printed", *map(_signed, row.printed)])
+        rows.append([method_label(method), "printed", *map(signed, row.printed)])
         for recipe in recipes.recipe[recipes.method == method]:
             fit = fits.loc[method, recipe]
             label = recipe if fit.status == "ok" else f"{recipe} ({fit.status})"
@@ -130,9 +131,9 @@ def row_label(row: str) -> str:
     return DATASETS[row].title if row in DATASETS else method_label(row)
 
 
-def _ours(cell: pd.Series) -> str:
+def _ours(cell: Any) -> str:
     if cell.verdict == "exact":
-        return _signed(cell.printed)
+        return signed(cell.printed)
     if cell.verdict == "not run":
         return cell.verdict
     return f"{as_printed(cell.computed, cell.printed)} {MARKS[cell.verdict]}"
@@ -162,7 +163,3 @@ def short_title(name: str) -> str:
 
 def _decimals(printed: str) -> int:
     return len(printed.partition(".")[2])
-
-
-def _signed(printed: str) -> str:
-    return printed.replace("-", MINUS)

@@ -14,7 +14,7 @@ from glme.presentation.html import render
 from glme.presentation.paper_tables import simulation_tables
 from glme.presentation.rule_graph import Edge, lay_out
 from glme.presentation.tables import heading
-from glme.presentation.wording import MINUS, NO_VALUE, decimals_for, fixed, quick_note
+from glme.presentation.wording import NO_VALUE, decimals_for, fixed, quick_note, signed
 
 _SUMMARY = "stations/summary.csv"
 _NOTEBOOKS = {
@@ -76,8 +76,8 @@ def _cell(cell: Any) -> dict[str, str]:
     return {
         "table": cell.table,
         "row": audit_tables.row_label(cell.row),
-        "column": heading(cell.column).replace("-", MINUS),
-        "printed": cell.printed.replace("-", MINUS),
+        "column": heading(cell.column),
+        "printed": signed(cell.printed),
         "computed": audit_tables.as_printed(cell.computed, cell.printed),
         "verdict": cell.verdict,
         "note": cell.note,

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from glme.presentation.wording import SIGN_NOTE, method_label, significant
+from glme.presentation.wording import SIGN_NOTE, method_label
 
 
 def render(template: str, **context: Any) -> str:
@@ -25,5 +25,5 @@ def _environment() -> Environment:
     )
     environment.globals["SIGN_NOTE"] = SIGN_NOTE
     # `link` turns a relative path into an address, whatever characters the path holds.
-    environment.filters |= {"link": quote, "method": method_label, "significant": significant}
+    environment.filters |= {"link": quote, "method": method_label}
     return environment

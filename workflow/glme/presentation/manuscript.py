@@ -13,7 +13,7 @@ from glme.presentation import audit_tables
 from glme.presentation.catalogue import FIGURES, TABLES
 from glme.presentation.latex import escape, to_latex
 from glme.presentation.tables import heading
-from glme.presentation.wording import MINUS, quick_note
+from glme.presentation.wording import quick_note
 
 
 def generated_tex(
@@ -91,7 +91,7 @@ def _notes(cells: pd.DataFrame) -> str:
     """A paragraph for each row with a difference, in which no sentence is repeated."""
     paragraphs = []
     for (table, row), differing in cells[cells.verdict == "differs"].groupby(["table", "row"]):
-        columns = ", ".join(heading(column).replace("-", MINUS) for column in differing.column)
+        columns = ", ".join(map(heading, differing.column))
         sentences = [part.rstrip(".") for note in differing.note for part in note.split(". ")]
         place = f"{audit_tables.short_title(table)}, {audit_tables.row_label(row)} ({columns})"
         notes = ". ".join(dict.fromkeys(sentences))

@@ -1,4 +1,4 @@
-"""The tables that only the paper has. Its two tables of fits are a station's, with one more note."""
+"""The paper's tables. Its two tables of fits are a station's, with a note on the interval."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +8,6 @@ import pandas as pd
 from glme.presentation.catalogue import DATASETS, TABLES
 from glme.presentation.tables import Table, fits_table, heading
 from glme.presentation.wording import (
-    MINUS,
     SIGN_NOTE,
     fixed,
     level_name,
@@ -50,8 +49,7 @@ def application_table(
 
 
 def penalty_table(choices: pd.DataFrame) -> Table:
-    numbers = choices.drop(columns="method").map("{:g}".format)
-    numbers.columns = [heading(column).replace("-", MINUS) for column in numbers]
+    numbers = choices.drop(columns="method").map("{:g}".format).rename(columns=heading)
     numbers.insert(0, "Method", choices.method.map(method_label))
     note = "q(k) is the beta density's second parameter when the L-moment shape is k."
     return Table(numbers, (note, SIGN_NOTE))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from glme.presentation.style import GREY, WIDE, add_legend, line_styles, new_figure, styled
-from glme.presentation.wording import MINUS, SHAPE_AXIS
+from glme.presentation.wording import SHAPE_AXIS, signed
 
 _PENALTY_AXIS = "Penalty p(ξ) (no unit)"
 _AUTHORS = {"ms": "Martins-Stedinger", "cd": "Coles-Dixon", "cannon": "Cannon", "park": "Park"}
@@ -71,4 +71,4 @@ def _mark_lme(axes: Axes, xi_lme: float, label: str | None = None) -> None:
 
 
 def _lme_label(xi_lme: float) -> str:
-    return "L-moment shape " + f"{xi_lme:g}".replace("-", MINUS)
+    return "L-moment shape " + signed(f"{xi_lme:g}")

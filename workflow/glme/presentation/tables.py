@@ -12,7 +12,7 @@ import pandas as pd
 
 from glme.presentation.files import with_extension, write_csv, write_text
 from glme.presentation.latex import to_latex
-from glme.presentation.wording import NO_VALUE, SIGN_NOTE, decimals_for, fixed, method_label
+from glme.presentation.wording import NO_VALUE, SIGN_NOTE, decimals_for, fixed, method_label, signed
 
 _GREEK = {"mu": "μ", "sigma": "\N{GREEK SMALL LETTER SIGMA}", "xi": "ξ", "tau": "τ"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -55,7 +55,7 @@ def heading(column: str) -> str:
     """
     if symbol := re.fullmatch(r"(mu|sigma|xi|tau|r|c)(\d*)", column):
         return _GREEK.get(symbol[1], symbol[1]) + symbol[2].translate(_SUBSCRIPTS)
-    return column
+    return signed(column)
 
 
 def fits_table(

@@ -21,6 +21,11 @@ def method_label(method: str) -> str:
     return objective.upper() + dot + _PENALTY_NAMES.get(penalty, penalty)
 
 
+def signed(text: str) -> str:
+    """Text whose hyphens are all signs, with minus signs in their place."""
+    return text.replace("-", MINUS)
+
+
 def fixed(value: float, decimals: int) -> str:
     """A number to so many decimals, or with an exponent where that would be unreadable."""
     if math.isnan(value):
@@ -31,7 +36,7 @@ def fixed(value: float, decimals: int) -> str:
         text = scientific(value, 4)
     else:
         text = f"{value:z.{max(decimals, 0)}f}"
-    return text.replace("-", MINUS)
+    return signed(text)
 
 
 def scientific(value: float, digits: int) -> str:
@@ -40,7 +45,7 @@ def scientific(value: float, digits: int) -> str:
     '1.2e7'
     """
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}".replace("-", MINUS)
+    return signed(f"{mantissa}e{int(exponent)}")
 
 
 def decimals_for(size: float, digits: int) -> int:
