@@ -163,8 +163,11 @@ def wait_for_half_written_output(miniature, build):
     return output
 
 
+POLITE_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
 @pytest.mark.parametrize(
-    "how", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.slow)]
+    "how", [signal.SIGKILL, *(pytest.param(how, marks=pytest.mark.slow) for how in POLITE_SIGNALS)]
 )
 def test_a_killed_build_resumes(miniature, pause, how):
     build = miniature.start()
@@ -173,6 +176,18 @@ def test_a_killed_build_resumes(miniature, pause, how):
     build.communicate()
     assert build.returncode != 0
     pause.unlink()
+
+    miniature.build()
+    assert output.read_text() == WHOLE
+
+
+@pytest.mark.slow
+def test_a_build_resumes_after_only_its_launcher_is_killed(miniature, pause):
+    build = miniature.start()
+    output = wait_for_half_written_output(miniature, build)
+    build.kill()
+    pause.unlink()
+    build.communicate(timeout=60)
 
     miniature.build()
     assert output.read_text() == WHOLE

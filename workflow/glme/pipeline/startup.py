@@ -2,7 +2,9 @@
 
 import os
 import sys
+import time
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import yaml
@@ -48,12 +50,21 @@ def start(overrides: dict[str, Any]) -> Build:
 
 
 def _settle(workdir: Path, overrides: dict[str, Any]) -> Build:
+    if FLAGS_VARIABLE in os.environ:
+        Thread(target=_end_with_launcher, args=(os.getppid(),), daemon=True).start()
     flags = dict.fromkeys(os.environ.get(FLAGS_VARIABLE, "").split(), True)
     config = load_config(workdir, _retyped(overrides) | flags)
     lock_workdir(workdir)
     add_example_stations(workdir)
     missing = find_missing(load_sources(), workdir, config.data, config.offline)
     return Build(workdir=workdir, config=config, missing=missing)
+
+
+def _end_with_launcher(launcher: int) -> None:
+    """Once nothing reads its log, Snakemake can wait for ever on a job, and keep the lock."""
+    while os.getppid() == launcher:
+        time.sleep(0.2)
+    os._exit(1)
 
 
 def _retyped(value: Any) -> Any:
