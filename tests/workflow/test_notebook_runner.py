@@ -9,7 +9,7 @@ import pytest
 NOTEBOOK = """
 # %% [markdown]
 # # A title <script>
-# The shape is $\\xi$.
+# The shape is *signed*.
 
 # %% tags=["parameters"]
 name = "default"
@@ -65,7 +65,7 @@ def test_a_notebook_runs_here_with_its_parameters_and_gives_an_offline_page(run,
     executed = nbformat.read(tmp_path / "{it's} done.ipynb", as_version=4)
     assert executed.cells[-1].outputs[0].text == f"<b>{{x}}=1|5|{sys.executable}|ipc\n"
     page = (tmp_path / "done.html").read_text()
-    for expected in ("<math", 'src="data:image/png', "&lt;b&gt;{x}=1|5"):
+    for expected in ("<em>signed", 'src="data:image/png', "&lt;b&gt;{x}=1|5"):
         assert expected in page
     for unwanted in ("<script", "<link", 'src="http', "<b>"):
         assert unwanted not in page

@@ -107,8 +107,8 @@ class Fit:
         """The lower and upper confidence limits of `return_level(period, at)`.
 
         For "mle" this is the profile-likelihood interval. Every other method gets an interval
-        by simulation, which rests on the data's L-moments and on no penalty, and is widened if
-        need be to hold the estimate. Limits are NaN where the data give none.
+        by simulation, which rests on the data's L-moments and not on the method's penalty, and
+        is widened if need be to hold the estimate. Limits are NaN where the data give none.
         """
         estimates = np.asarray(self.return_level(period, at))
         level, seed = checks.level(level), checks.seed(seed)
@@ -124,7 +124,7 @@ class Fit:
             periods, *columns = np.broadcast_arrays(checks.periods(period), *point.values())
             for index in np.ndindex(estimates.shape):
                 here = {name: column[index] for name, column in zip(point, columns, strict=True)}
-                lower[index], upper[index] = limits_at(periods[index], here)
+                lower[index], upper[index] = limits_at(float(periods[index]), here)
         return _plain(np.minimum(lower, estimates)), _plain(np.maximum(upper, estimates))
 
     def profile(self, level: float = 0.95) -> profiles.Profile:

@@ -1,18 +1,15 @@
 """An executed notebook as one HTML file that asks nothing of the network.
 
-nbconvert's pages fetch MathJax and other scripts. Here formulas are MathML, which browsers draw
-themselves, and images are inlined.
+nbconvert's pages fetch MathJax and other scripts. These have no script, and inline their images.
 """
 
 import re
 from base64 import b64encode
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Template
 from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
@@ -34,16 +31,9 @@ def notebook_page(notebook: NotebookNode, fallback_title: str) -> str:
     )
 
 
-def _mathml(latex: str, options: dict[str, Any]) -> str:
-    from latex2mathml.converter import convert
-
-    return convert(latex, display="block" if options["display_mode"] else "inline")
-
-
 def _markdown(text: str) -> str:
     # No raw HTML: a notebook may put a user's station name into its Markdown.
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
-    return parser.use(dollarmath_plugin, allow_digits=False, renderer=_mathml).render(text)
+    return MarkdownIt("commonmark", {"html": False}).enable("table").render(text)
 
 
 def _python(source: str) -> str:

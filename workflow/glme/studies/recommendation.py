@@ -13,8 +13,8 @@ class Recommendation(NamedTuple):
 
 _STATIONARY = Recommendation(
     "lme",
-    "It leads because in simulation no estimator beat it on both bias and error; with a very "
-    "heavy tail it runs a few percent low.",
+    "It leads because it is the field's standard, and in simulation its bias was small; with a "
+    "very heavy tail it runs several percent low.",
 )
 _CHANGING = Recommendation(
     "gmle.cd",
