@@ -163,3 +163,13 @@ def test_the_manual_prints_what_it_shows(run, tmp_path):
 def test_the_manual_lists_every_setting_of_the_analysis():
     listed = set(re.findall(r"`(\w+)`", PAGE.read_text("utf-8")))
     assert listed >= StationSettings.model_fields.keys() - ReadOptions.model_fields.keys()
+
+
+@pytest.mark.parametrize(
+    "content", ["12.5\n7\n30.25\n", "120\n7\n345\n", "year;q\n1990;1,5\n1992;1234,567\n1993;7\n"]
+)
+def test_printed_maxima_are_read_back_unchanged(run, tmp_path, content):
+    (tmp_path / "first").write_text(content)
+    printed = run("maxima", "first").out
+    (tmp_path / "second").write_text(printed)
+    assert run("maxima", "second").out == printed

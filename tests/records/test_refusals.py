@@ -183,7 +183,7 @@ def test_a_doubtful_reading_is_announced(read):
     record = read(text("year,flow", '{t},"{v:,}"', WHOLE))
     assert maxima(record) == WHOLE
     assert says(record.warnings, "--decimal")
-    assert says(read(CLEAN + "2015,-1\n").warnings, "--missing -1")
+    assert says(read(CLEAN + "2015,-0.5\n").warnings, "--missing -0.5")
     assert read(CLEAN + "2015,99999\n", missing="NA").values[-1] == 99999
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from glme.errors import InputError
 from glme.records import limits
 from glme.records.encoding import decode
-from glme.records.files.delimited import split_lines
+from glme.records.files.delimited import split_lines, unwrapped
 from glme.records.files.workbook import read_sheet
 from glme.records.options import ReadOptions
 from glme.records.record import Log
@@ -65,7 +65,7 @@ def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
     except _DAMAGE as error:
         raise InputError(f"the workbook or archive is damaged ({error}). Save it again.") from error
     if is_workbook:
-        return Document([], read_sheet(data, options.sheet, log))
+        return _from_sheet(read_sheet(data, options.sheet, log))
 
     start = data[:200].lstrip().lower()
     for signature, kind in _NOT_READ.items():
@@ -79,6 +79,16 @@ def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
     limits.check_shape(text.count("\n"))
     lines = text.split("\n")
     limits.check_lines(lines)
+    return Document(unwrapped(lines))
+
+
+def _from_sheet(sheet: Grid) -> Document:
+    """A single column may hold lines of text that the spreadsheet did not split."""
+    if any(any(row[1:]) for row in sheet.rows):
+        return Document([], sheet)
+    lines = [""] * sheet.lines[-1]
+    for line, row in zip(sheet.lines, sheet.rows, strict=True):
+        lines[line - 1] = row[0]
     return Document(lines)
 
 

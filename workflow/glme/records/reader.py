@@ -17,6 +17,7 @@ from glme.records.wording import LineError, count, listing, spans
 
 _NO_OPTIONS = ReadOptions()
 _OUTLIER = 10  # times the next largest maximum
+_LONE_YEAR = 30  # years from any other
 
 
 def read_maxima(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS) -> Record:
@@ -65,6 +66,12 @@ def _warn(series: Series, maxima: Maxima, log: Log) -> None:
     if len(values) > 5 and (next_largest := np.sort(values)[-2]) > 0:
         text = f"The maximum is over {_OUTLIER} times any other, so check its unit and digits"
         cautions[text] = values > _OUTLIER * next_largest
+    if len(values) > 5 and maxima.row_years is not None:
+        gaps = np.diff(maxima.row_years[maxima.rows], prepend=-np.inf, append=np.inf)
+        text = (
+            f"The year is over {_LONE_YEAR} years from any other, so it may be mistyped or historic"
+        )
+        cautions[text] = np.minimum(gaps[:-1], gaps[1:]) > _LONE_YEAR
     for text, marked in cautions.items():
         rows = maxima.rows[marked]
         if len(rows) and maxima.row_years is not None:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from glme.errors import InputError
 from glme.records.annual.maxima import Maxima
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.tables.numbers import read_numbers
-from glme.records.wording import LineError, quoted
+from glme.records.wording import LineError, choices, quoted
 
 
 def read_covariate(
@@ -15,6 +16,11 @@ def read_covariate(
 ) -> np.ndarray:
     """The covariate in each year that is kept. Any of a year's rows may give it."""
     table = series.table
+    if not table.matches(name):
+        raise InputError(
+            f"there is no column {quoted(name)} for a covariate. "
+            f"The columns are {choices(column.name for column in table.columns)}."
+        )
     column = table.choose(name, "covariates")
     if column is series.column:
         raise LineError(table.lines[0], f"{quoted(name)} cannot be the values and a covariate too.")

@@ -6,13 +6,23 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from glme.records import limits
-from glme.records.cells import has_digit, has_word, is_datum, is_year, spread
+from glme.records.cells import has_digit, has_word, is_datum, is_year, share, spread
 from glme.records.files.aligned import split_on_spaces, tokens
 from glme.records.table import Grid
 
 _SEPARATORS = "\t;|, "  # in order of trust: commas and spaces also occur inside numbers
 _ONE_NUMBER = re.compile(r"[-+\u2212]?(\d*|\d{1,3}([^\d\t;|]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?")
-_TWO_CELLS = re.compile(r"(\S+\s+)*[\d./-]+\s+[-\d.]+|[\d./-]+[,;]")
+_TWO_CELLS = re.compile(r"(\S+\s+)*([\d./-]+|\d\d?-\w+-\d+)\s+[-\d.']+|[\d./-]+[,;]")
+_WHOLLY_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+
+
+def unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that failed to split a file saves each line as one quoted cell."""
+    if not all(
+        _WHOLLY_QUOTED.fullmatch(line) for line in lines if line[:1].isdigit() or '"' in line
+    ):
+        return lines
+    return [line[1:-1].replace('""', '"') if line[:1] == '"' else line for line in lines]
 
 
 def split_lines(lines: list[str]) -> Grid:
@@ -60,6 +70,8 @@ def _find_separator(lines: list[str]) -> str:
     """The first separator that splits most data lines, or "" for a single column."""
     content = [line for line in lines if line and line[0] != "#"]
     sample = [line[:5000] for line in spread(content, 100) if has_digit(line)]
+    if share(re.compile(",[^\t;|]*$").match, sample) > 0.9:  # an empty first column
+        return ","
     if _is_one_column(content):
         return ""
     fits = [[mark for mark in _SEPARATORS if _is_data(line, mark)] for line in sample]

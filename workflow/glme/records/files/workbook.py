@@ -2,12 +2,13 @@
 
 import datetime as dt
 import io
+import re
 import warnings
 from typing import Any
 
 from glme.errors import InputError
 from glme.records import limits
-from glme.records.cells import is_datum
+from glme.records.cells import is_datum, share
 from glme.records.record import Log
 from glme.records.table import Grid
 from glme.records.vocabulary import fold
@@ -87,4 +88,8 @@ def _text(value: object) -> str:
 
 
 def _data_rows(grid: Grid) -> int:
-    return sum(any(map(is_datum, row)) for row in grid.rows[:1000])
+    return sum(any(map(is_datum, row)) or _is_unsplit(row[0]) for row in grid.rows[:1000])
+
+
+def _is_unsplit(cell: str) -> bool:
+    return share(is_datum, re.split(r"[,;\s]+", cell)) >= 0.5

@@ -37,7 +37,8 @@ _SERIES_NAME = re.compile(r"\d+[_ ](\d{5})(?:[_ ](\d{5}))?")
 
 
 def is_peaks(document: Document) -> bool:
-    return _has_header(document, "peakdt", "peakva")
+    # USGS's Python client renames peak_dt.
+    return any(_has_header(document, date, "peakva") for date in ("peakdt", "datetime"))
 
 
 def is_values(document: Document) -> bool:
@@ -46,7 +47,8 @@ def is_values(document: Document) -> bool:
 
 def read_peaks(document: Document, options: ReadOptions, log: Log) -> Series:
     table = _site_table(document, options, log)
-    settled = {"station": None, "time_column": options.time_column or "peak_dt"}
+    date = "peak_dt" if table.has("peak_dt") else "datetime"
+    settled = {"station": None, "time_column": options.time_column or date}
     series = read_series(table, options.model_copy(update=settled), log, ["peak_va"])
     series.unit = {"peakva": "cfs", "gageht": "ft", "aggageht": "ft"}.get(series.column.key)
     series.title = _title(document, table)

@@ -52,6 +52,8 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     series.title = f"USGS {site} {next(names, '')}".strip()
     series.unit = "ft" if series.column.name == "gage_ht" else "cfs"
     mark_peaks(series, series.table["peak_cd"])
+    if series.column.name == "peak_va":
+        series.excluded["negative, which tells PeakFQ to pass over it"] = series.values < 0
     partial = [number for number, line in enumerate(document.lines, 1) if line[:1] == "4"]
     log.leave_out_lines(partial, "secondary peaks of the partial-duration series")
     return series

@@ -1,5 +1,6 @@
 """Rows of a table's body that are not data, and would pass for stations or values."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from glme.records.cells import has_digit, has_word, is_datum, is_time, share
 from glme.records.table import Table
 from glme.records.timing.years import year_of
-from glme.records.vocabulary import SUMMARY, fold
+from glme.records.vocabulary import SUMMARY, fold, unit_in
+from glme.records.wording import LineError, quoted
 
 _LONGEST_FOOTER = 50  # rows
 
@@ -16,15 +18,39 @@ def without_text_rows(table: Table) -> Table:
     is_text = _below_the_values(table) if len(table.columns) == 1 else _text_rows(table)
     if is_text.all():
         return table
+    _check_text_rows(table, is_text)
     skipped = table.skipped | {"text or totals, not data": table.lines[is_text].tolist()}
     table = table.take(~is_text)
     columns = [column for column in table.columns if column.is_named or any(column.cells)]
     return replace(table, columns=columns, skipped=skipped)
 
 
+def _check_text_rows(table: Table, is_text: np.ndarray) -> None:
+    """Refuses to pass over a row of data with another separator, or a change of unit."""
+    last = np.flatnonzero(~is_text)[-1]
+    for row in np.flatnonzero(is_text):
+        first, *rest = re.split(r"[\s,;|]+", table.columns[0].cells[row])
+        if rest and is_time(first) and all(map(is_datum, rest)):
+            raise LineError(
+                table.lines[row], "the row has another separator than the rest. Make them alike."
+            )
+        for column in table.columns if row < last else []:
+            unit = unit_in(column.cells[row])
+            if unit and column.unit and fold(unit) != fold(column.unit):
+                raise LineError(
+                    table.lines[row],
+                    f"the unit changes from {quoted(column.unit)} to {quoted(unit)}. "
+                    "Convert the values to one unit, under one header.",
+                )
+
+
 def _below_the_values(table: Table) -> np.ndarray:
     """In a bare column, short text and text between the values are missing values."""
     is_data = table.columns[0].map(lambda cell: not _is_prose(cell), bool)
+    # The number under "Mean" is no year's maximum. S/D is Spanish for a missing value.
+    is_label = table.columns[0].map(lambda cell: fold(cell) in SUMMARY - {"sd"}, bool)
+    is_label[: len(table) // 2] = False
+    is_data[np.logical_or.accumulate(is_label)] = False
     return np.arange(len(table)) > np.flatnonzero(is_data).max(initial=0)
 
 

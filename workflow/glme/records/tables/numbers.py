@@ -54,7 +54,13 @@ def read_numbers(
 
 def _is_attempted_number(cell: str) -> bool:
     is_infinite = cell.lower().lstrip("+-") in ("inf", "infinity")
-    return is_infinite or (has_digit(cell) and not cell.startswith("#"))  # not #DIV/0!
+    is_error = cell.startswith("#")  # such as #DIV/0!
+    return is_infinite or _is_hidden(cell) or (has_digit(cell) and not is_error)
+
+
+def _is_hidden(cell: str) -> bool:
+    """A spreadsheet shows its widest numbers so, and those are the largest."""
+    return cell.startswith("###")
 
 
 def _check_readable(
@@ -65,7 +71,9 @@ def _check_readable(
     for cell, match in parts.items():
         suffix = match["suffix"] if match else ""
         unit = unit or (fold(suffix) if is_unit(suffix) else None)
-        if not np.isfinite(numbers.get(cell, np.nan)):
+        if _is_hidden(cell):
+            cause = "may hide a number that was too wide for its column"
+        elif not np.isfinite(numbers.get(cell, np.nan)):
             cause = "is not a number"
         elif is_unit(suffix) and fold(suffix) != unit:
             cause = "has another unit than the rest"

@@ -7,19 +7,36 @@ import numpy as np
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.wording import LineError, count, option
+from glme.records.wording import LineError, count, option, quoted
 
 _LARGE_CODE = re.compile(r"999+(\.9+)?|99\.9+|8888+|32767|65535")
+_SMALL_CODE = re.compile(r"-(\d+|9\.9+)")
+_MISSING_FLAGS = ("m", "missing")
 
 
 def screen_codes(series: Series, options: ReadOptions, log: Log) -> None:
-    """A code such as 9999 would become a year's maximum. Naming any code turns this off."""
-    if options.missing:
+    """Naming NA as a code says that every number is real."""
+    if "NA" in map(str.upper, options.missing):
         return
+    _screen_flagged_zeros(series, log)
+    _screen_large(series, log)
+    _screen_negative(series, log)
+
+
+def _screen_flagged_zeros(series: Series, log: Log) -> None:
+    """Some databases store a missing value as 0, and say so in the next column."""
+    for column in series.table.columns:
+        if column.number == series.column.number + 1 and not column.sample:
+            flagged = column.map(lambda cell: cell.casefold() in _MISSING_FLAGS, bool)
+            if not np.nan_to_num(series.values[flagged]).any():  # or M means something else
+                series.discard(flagged, f"zero, and marked missing in {quoted(column.name)}", log)
+
+
+def _screen_large(series: Series, log: Log) -> None:
+    """A code such as 9999 would become a year's maximum."""
     distinct = np.unique(series.values[~np.isnan(series.values)])
     while len(distinct) > 2 and _LARGE_CODE.fullmatch(code := f"{distinct[-1]:.12g}"):
         rows = series.values == distinct[-1]
-        declare = f"If it means a missing value, give {option('missing', code)}"
         if distinct[-1] > 5 * distinct[-2] > 0:
             series.values[rows] = np.nan
             log.warn(
@@ -27,18 +44,30 @@ def screen_codes(series: Series, options: ReadOptions, log: Log) -> None:
                 f"for a missing value. If it is real, give {option('missing', 'NA')}."
             )
         elif rows.sum() > 1 or distinct[-1] > 1.5 * distinct[-2]:
-            raise LineError(
-                series.table.lines[np.argmax(rows)],
-                f"the largest value, {code}, looks like a code. {declare}; "
-                "if it is real, give --missing NA.",
-            )
+            raise _refusal(series, rows, "the largest value", code)
         else:
-            log.warn(f"The largest value, {code}, looks like a code. {declare}.")
+            log.warn(f"The largest value, {code}, looks like a code. {_remedy(code)}.")
             break
         distinct = distinct[:-1]
-    if len(distinct) > 2 and distinct[0] < 0 <= distinct[1]:
-        code = f"{distinct[0]:.12g}"
-        log.warn(
-            f"{code} is the only negative value, and was kept. "
-            f"If it means a missing value, give {option('missing', code)}."
-        )
+
+
+def _screen_negative(series: Series, log: Log) -> None:
+    """A code such as -1 would bend the fit, or make an incomplete year look whole."""
+    distinct = np.unique(series.values[~np.isnan(series.values)])
+    if len(distinct) <= 2 or not distinct[0] < 0 <= distinct[1]:
+        return
+    code, rows, gaps = f"{distinct[0]:.12g}", series.values == distinct[0], np.diff(distinct)
+    if _SMALL_CODE.fullmatch(code) and (rows.sum() > 1 or gaps[0] > 2 * np.median(gaps)):
+        raise _refusal(series, rows, "the only negative value", code)
+    log.warn(f"{code} is the only negative value, and was kept. {_remedy(code)}.")
+
+
+def _refusal(series: Series, rows: np.ndarray, what: str, code: str) -> LineError:
+    return LineError(
+        series.table.lines[np.argmax(rows)],
+        f"{what}, {code}, looks like a code. {_remedy(code)}; if it is real, give --missing NA.",
+    )
+
+
+def _remedy(code: str) -> str:
+    return f"If it means a missing value, give {option('missing', code)}"

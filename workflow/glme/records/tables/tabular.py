@@ -12,6 +12,7 @@ from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.table import SECTION, Column, Table
+from glme.records.tables.blocks import join_blocks
 from glme.records.tables.numbers import read_numbers, unit_in_cells
 from glme.records.tables.stacked import select_station, station_columns
 from glme.records.tables.value_column import find_value_column
@@ -22,6 +23,7 @@ from glme.records.timing.times import Precision, Times
 from glme.records.wording import LineError, choices, option, quoted
 
 _LONGEST_GAP = 300  # years; a longer one is a mistyped year
+_PERIOD = re.compile(r"\d{4}\s?[-\u2013]\s?\d{4}|\d+[- ]?(yr|year)s?")  # 1981-2010, 100-year
 
 
 def read_series(
@@ -30,7 +32,7 @@ def read_series(
     """`preferred` names the columns to read, best first, if the options name none."""
     for reason, lines in table.skipped.items():
         log.leave_out_lines(lines, reason)
-    table = unfold(table, options, log)
+    table = unfold(join_blocks(table, log), options, log)
     clocks = find_clocks(table, options)
     keys = station_columns(table, clocks[0] if clocks else None, options)
     if table.get(SECTION) not in (None, *keys):
@@ -69,6 +71,8 @@ def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:
     wanted = vocabulary.words(f"{options.station} {options.column or ''}")
     exact = [] if options.column else table.matches(str(options.station))
     found = exact or [c for c in table.columns if set(wanted) <= set(vocabulary.words(c.name))]
+    times = vocabulary.YEAR | vocabulary.DATE  # each station may have its own
+    found = [c for c in found if times.isdisjoint(vocabulary.words(c.name)[-1:])] or found
     if len(found) == 1:
         return options.model_copy(update={"column": found[0].name})
     if any(str(options.station) in line for line in table.preamble) and not found:
@@ -94,7 +98,7 @@ def _dated_rows(table: Table, clock: Clock, times: Times, value: Column, log: Lo
         cell = value.cells[row]
         is_padding = cell.startswith("-99") or not has_digit(cell)  # such as 31 February
         is_summary = bool(vocabulary.SUMMARY.intersection(vocabulary.words(label)))
-        is_footer = row > last >= 0 and not label[:1].isdigit()
+        is_footer = row > last >= 0 and bool(not label[:1].isdigit() or _PERIOD.fullmatch(label))
         if is_padding or is_summary or (is_footer and not is_number(cell)):
             continue
         if not is_footer:

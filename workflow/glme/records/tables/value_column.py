@@ -9,9 +9,9 @@ from glme.records.cells import has_digit, is_date, share
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column, Table
-from glme.records.wording import choices, option
+from glme.records.wording import choices, listing, option
 
-_STARTS_AS_NUMBER = re.compile(r"[-+\u2212<>~(]?\s?[.,]?\d++(?![-/:]+\w|[A-Z]{2}\d)")
+_STARTS_AS_NUMBER = re.compile(r"[-+\u2212<>~(]?\s?[.,]?\d++(?![-/:]+\w|[A-Z]{2}\d|\.\d\d?\.$)")
 _NOT_VALUES = vocabulary.STATION - {"gauge", "gage", "river"} | vocabulary.DAY_OF_YEAR
 
 
@@ -31,9 +31,12 @@ def find_value_column(
     found = [column for column in numeric if len(free) == 1 or not _is_auxiliary(column)]
     found = [column for column in found if not _is_filler(column)] or found
     if len(found) > 1:
+        names = [column.name for column in found]
+        numbers = listing(str(column.number) for column in found)
+        by_number = f", by its number: {numbers}" if len(set(names)) < len(names) else ""
         raise InputError(
-            f"several columns could hold the values: {choices(column.name for column in found)}. "
-            f"Choose one with {option('column', 'NAME')}."
+            f"several columns could hold the values: {choices(names)}. "
+            f"Choose one with {option('column', 'NAME')}{by_number}."
         )
     if not found:
         raise InputError(

@@ -57,7 +57,7 @@ class Clock:
         if repeats(self.main):  # merged cells give the year and the month on their first rows
             month = filled_down(month, (month != 0) | (day <= 0))
             year = filled_down(year, (self.main.cells != "") | (month <= 0))
-        year = common_era(year, options.first_year, log)
+        year = common_era(year, self.main, options.first_year, log)
         if self.month:
             return from_parts(year, month, day)
         stamps = from_parts(year, month, unknown).stamps + (day - 1).astype("timedelta64[D]")

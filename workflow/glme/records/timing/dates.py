@@ -49,6 +49,7 @@ def _from_spelled(column: Column, lines: np.ndarray, options: ReadOptions, log: 
     codes = [(days.setdefault(d, len(days)), clocks.setdefault(c, len(clocks))) for d, c in pairs]
     day_codes, clock_codes = np.array(codes).T
     dates = np.array([readings(text) or (NO_DATE,) * 3 for text in days])
+    _undo_swaps(list(days), dates, log)
 
     candidates = {}
     for place, order in enumerate(ORDERS):
@@ -56,7 +57,7 @@ def _from_spelled(column: Column, lines: np.ndarray, options: ReadOptions, log: 
         if order == options.date_order or not (options.date_order or is_repeat):
             year, month, day = dates[day_codes, place].T
             remarks = Log()
-            year = common_era(year, options.first_year, remarks)
+            year = common_era(year, column, options.first_year, remarks)
             candidates[order] = from_parts(year, month, day), remarks
     orders = _possible_orders({order: times for order, (times, _) in candidates.items()}, options)
     times, remarks = candidates[orders[0]]
@@ -73,6 +74,20 @@ def _from_spelled(column: Column, lines: np.ndarray, options: ReadOptions, log: 
         row = int(np.argmax(day != month))
         log.note(f"Dates such as {quoted(column.cells[row])} were read as {times.label(row)}.")
     return times.at_clock(np.array([seconds_of(clock) for clock in clocks])[clock_codes])
+
+
+def _undo_swaps(texts: list[str], dates: np.ndarray, log: Log) -> None:
+    """A spreadsheet that expects the other order turns 05/01 round, and leaves 13/01 as text."""
+    is_stored = np.array([re.fullmatch(r"\d{4}-\d\d-\d\d", text) is not None for text in texts])
+    is_text = ~is_stored & (dates[:, 1] != dates[:, 2]).any(axis=1)
+    if min(is_stored.sum(), is_text.sum()) < 5:
+        return
+    if dates[is_stored, :, 2].max() <= 12 < dates[is_text, 1:, 2].max(axis=1).min():
+        dates[is_stored] = dates[is_stored][:, :, [0, 2, 1]]
+        log.warn(
+            "Days up to the 12th are stored as dates and later days as text, so a spreadsheet "
+            "has exchanged their day and month. They were changed back."
+        )
 
 
 def _possible_orders(candidates: dict[str, Times], options: ReadOptions) -> list[str]:

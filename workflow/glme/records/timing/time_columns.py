@@ -23,7 +23,7 @@ from glme.records.options import ReadOptions
 from glme.records.table import Column, Table
 from glme.records.timing.clock import Clock, month_of, repeats
 from glme.records.timing.serials import is_serial
-from glme.records.timing.years import is_split_years, year_of
+from glme.records.timing.years import BUDDHIST_OFFSET, is_split_years, year_of
 from glme.records.wording import choices, option, quoted
 
 _HAS_YEAR = re.compile(r"\d{4}|\d\W+\w+\W+\d")  # as 12-May has not
@@ -62,7 +62,7 @@ def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Cl
         )
         dates = [clock for clock in dates if share(_HAS_YEAR.search, clock.main.sample) > 0.5]
         clocks = years if by_year or not dates else dates
-    if len(clocks) == 1:
+    if len(clocks) == 1 or _is_in_two_eras(clocks):
         return clocks[0]
     places = [clock.main.number for clock in clocks]
     is_side_by_side = all(after - before > 1 for before, after in pairwise(places))
@@ -76,6 +76,11 @@ def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Cl
         f"several columns could give the time: {choices(clock.main.name for clock in clocks)}. "
         f"Choose one with {option('time_column', 'NAME')}."
     )
+
+
+def _is_in_two_eras(clocks: list[Clock]) -> bool:
+    years = [clock.main.map(year_of, int) for clock in clocks if clock.year]
+    return len(years) == 2 and bool((abs(years[0] - years[1]) == BUDDHIST_OFFSET).all())
 
 
 def check_timeless(table: Table, value: Column) -> None:
@@ -138,7 +143,8 @@ def _year_columns(columns: list[Column], has_dates: bool) -> list[Column]:
     found = [column for column in found if len(column.distinct) > 1] or found  # not a station id
     if has_dates:
         return [column for column in found if "year" in column.key]
-    return found or [column for column in columns[:1] if _holds_short_years(column)]
+    first = columns[:1]
+    return found or list(filter(_holds_short_years, first)) or list(filter(is_split_years, first))
 
 
 def _holds_years(column: Column) -> bool:

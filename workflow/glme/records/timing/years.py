@@ -5,15 +5,18 @@ import re
 
 import numpy as np
 
-from glme.records.cells import share, whole_number
+from glme.records.cells import has_word, share, whole_number
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column
 from glme.records.timing.times import Times, from_parts
+from glme.records.vocabulary import fold
 from glme.records.wording import option
 
 BUDDHIST_OFFSET = 543
-_SPLIT_YEAR = re.compile(r"(\d{4})\s?[-/\u2013]\s?(\d\d|\d{4})")
+_SPLIT_YEAR = re.compile(r"(\d\d|\d{4})\s?[-/\u2013]\s?(\d\d|\d{4})")
+_FOOTNOTED_YEAR = re.compile(r"(\d{4})\s?(?:[a-e¹²³]|\(\D+\))")
+_THAI = re.compile("[\u0e01-\u0e2e]")
 
 
 def from_year_labels(column: Column, options: ReadOptions, log: Log) -> Times:
@@ -24,7 +27,7 @@ def from_year_labels(column: Column, options: ReadOptions, log: Log) -> Times:
     numbers = np.unique(years[years >= 0])
     is_count = "1" in column.distinct and np.array_equal(numbers, np.arange(len(numbers)) + 1)
     if not is_count:
-        years = common_era(years, options.first_year, log)
+        years = common_era(years, column, options.first_year, log)
     elif options.first_year:
         years[years > 0] += options.first_year - 1
     else:
@@ -37,7 +40,10 @@ def from_year_labels(column: Column, options: ReadOptions, log: Log) -> Times:
 def year_of(text: str) -> int:
     """The year that a label names, or -1."""
     if match := _SPLIT_YEAR.fullmatch(text):
-        return int(match[1]) + 1 if (int(match[2]) - int(match[1])) % 100 == 1 else -1
+        last = (int(match[1]) + 1) % 10 ** len(match[1])
+        return last if (int(match[2]) - last) % 100 == 0 else -1
+    if match := _FOOTNOTED_YEAR.fullmatch(text):
+        return int(match[1])
     match = re.fullmatch(r"(?:WY|พ\.?ศ\.?|')?\s?([\d.,]+)\s?[*†年년]*", text)
     if match and re.fullmatch(r"[12][.,]\d{3}", match[1]):  # formatted as a number
         return int(re.sub("[.,]", "", match[1]))
@@ -46,17 +52,21 @@ def year_of(text: str) -> int:
 
 def is_split_years(column: Column) -> bool:
     return (
-        share(lambda text: _SPLIT_YEAR.fullmatch(text) and year_of(text) > 0, column.sample) > 0.8
+        share(lambda text: _SPLIT_YEAR.fullmatch(text) and year_of(text) >= 0, column.sample) > 0.8
     )
 
 
-def common_era(written: np.ndarray, first_year: int | None, log: Log) -> np.ndarray:
+def common_era(written: np.ndarray, column: Column, first_year: int | None, log: Log) -> np.ndarray:
     """Completes two-digit years and converts Buddhist-era years. Negative entries stay."""
     years = written.copy()
     short = (years >= 0) & (years < 100)
     if short.any():
+        era = ""
+        if first_year is None and _is_buddhist(column):
+            years[short] = (years[short] - BUDDHIST_OFFSET) % 100
+            era = "Buddhist-era years, and so as "
         years[short] = _with_century(years[short], first_year)
-        span = f"Two-digit years were read as {years[short].min()} to {years[short].max()}."
+        span = f"Two-digit years were read as {era}{years[short].min()} to {years[short].max()}."
         if first_year is None:
             log.warn(f"{span} If that is wrong, give {option('first_year', 'YEAR')}.")
         else:
@@ -67,6 +77,12 @@ def common_era(written: np.ndarray, first_year: int | None, log: Log) -> np.ndar
         years[buddhist] -= BUDDHIST_OFFSET
         log.note(f"Buddhist-era years were converted by subtracting {BUDDHIST_OFFSET}.")
     return years
+
+
+def _is_buddhist(column: Column) -> bool:
+    """In Thai, 33 is 2533 unless the Common Era is named. A month's name outweighs the header."""
+    text = next(filter(has_word, column.sample), column.name)
+    return bool(_THAI.search(text)) and "คศ" not in fold(column.name)
 
 
 def _with_century(short: np.ndarray, first_year: int | None) -> np.ndarray:
