@@ -1,5 +1,6 @@
 """What spreadsheets and hand edits do to a file must not change its maxima unnoticed."""
 
+import calendar
 import datetime as dt
 
 import pytest
@@ -105,6 +106,27 @@ def test_stations_under_their_names_with_their_own_years(read):
 
 def test_a_covariate_that_is_not_there(refusal):
     assert "'SOI' for a covariate. The columns are 'year'," in refusal(CLEAN, covariates="SOI")
+
+
+def test_a_yearbook_with_a_table_a_year(read):
+    cells = {(t.year, t.month, t.day): str(v) for t, v in DAILY.items()}
+    lines = []
+    for year in DAILY_MAXIMA:
+        lines += [f"Rainfall in {year}", ",".join(["Day", *calendar.month_abbr[1:]])]
+        for day in range(1, 32):
+            lines += [f"{day}," + ",".join(cells.get((year, m, day), "") for m in range(1, 13))]
+        lines += ["Total" + ",400" * 12, "Rainy days" + ",20" * 12, ""]
+    assert maxima(read("\n".join(lines))) == DAILY_MAXIMA
+
+
+def test_decimal_commas_with_no_leading_zero(read):
+    assert read("level\n,5\n,25\n,75\n").values.tolist() == [0.5, 0.25, 0.75]
+
+
+@pytest.mark.parametrize(("size", "is_doubted"), [(144, True), (143, False), (48, False)])
+def test_a_bare_column_of_whole_years_of_months(read, size, is_doubted):
+    record = read("\n".join(f"{20 + n % 17}.5" for n in range(size)))
+    assert says(record.warnings, "monthly") == is_doubted
 
 
 def test_a_year_far_from_the_others_is_pointed_out(read):

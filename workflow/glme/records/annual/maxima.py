@@ -147,7 +147,8 @@ def _undated(series: Series, options: ReadOptions, log: Log) -> Maxima:
     present, lines = ~np.isnan(series.values), series.table.lines
     if options.step not in (None, "annual"):
         raise InputError(f"{options.step} values need dates. Add a column of dates.")
-    if options.step is None and len(lines) > _LONG_COLUMN:
+    may_be_months = len(lines) >= 120 and len(lines) % 12 == 0
+    if options.step is None and (len(lines) > _LONG_COLUMN or may_be_months):
         doubt = f"{len(lines):,} values with no dates may be daily or monthly, not annual"
         if len(lines) > _LONGEST_COLUMN:
             raise InputError(

@@ -70,7 +70,8 @@ def _find_separator(lines: list[str]) -> str:
     """The first separator that splits most data lines, or "" for a single column."""
     content = [line for line in lines if line and line[0] != "#"]
     sample = [line[:5000] for line in spread(content, 100) if has_digit(line)]
-    if share(re.compile(",[^\t;|]*$").match, sample) > 0.9:  # an empty first column
+    # An empty first column, and not ,5 for a half under the one name of a bare column.
+    if share(re.compile(",[^\t;|]*$").match, sample) > 0.9 and "," in content[0]:
         return ","
     if _is_one_column(content):
         return ""

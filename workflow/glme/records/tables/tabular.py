@@ -23,6 +23,7 @@ from glme.records.timing.times import Precision, Times
 from glme.records.wording import LineError, choices, option, quoted
 
 _LONGEST_GAP = 300  # years; a longer one is a mistyped year
+_SUMMARY_WORDS = vocabulary.SUMMARY | {"days"}  # as in "Rainy days"
 _PERIOD = re.compile(r"\d{4}\s?[-\u2013]\s?\d{4}|\d+[- ]?(yr|year)s?")  # 1981-2010, 100-year
 
 
@@ -97,7 +98,7 @@ def _dated_rows(table: Table, clock: Clock, times: Times, value: Column, log: Lo
         label = " ".join(column.cells[row] for column in clock.columns).strip()
         cell = value.cells[row]
         is_padding = cell.startswith("-99") or not has_digit(cell)  # such as 31 February
-        is_summary = bool(vocabulary.SUMMARY.intersection(vocabulary.words(label)))
+        is_summary = not _SUMMARY_WORDS.isdisjoint(vocabulary.words(label))
         is_footer = row > last >= 0 and bool(not label[:1].isdigit() or _PERIOD.fullmatch(label))
         if is_padding or is_summary or (is_footer and not is_number(cell)):
             continue

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from glme.records import vocabulary
+from glme.records.cells import is_year
 from glme.records.options import ReadOptions
 from glme.records.record import Log
-from glme.records.table import Column, Table, text_column
+from glme.records.table import SECTION, Column, Table, text_column
 
 
 def unfold(table: Table, options: ReadOptions, log: Log) -> Table:
@@ -29,12 +30,24 @@ def unfold(table: Table, options: ReadOptions, log: Log) -> Table:
     labels = vocabulary.YEAR | vocabulary.MONTH | vocabulary.DAY | vocabulary.STATION
     before = [column for column in table.columns if column.number < min(c.number for c in spread)]
     kept = [column for column in before if column.key in labels or len(before) <= 2]
+    kept = _years_of_headings(table, kept) + kept
     rows = np.repeat(np.arange(len(table)), len(spread))
     long = replace(table, columns=kept).take(rows)
     parts = text_column(part, list(range(1, len(spread) + 1)) * len(table))
     values = Column("value", 0, np.column_stack([column.cells for column in spread]).ravel())
     added = [replace(c, number=len(table.columns) + i) for i, c in enumerate((parts, values), 1)]
     return replace(long, columns=long.columns + added)
+
+
+def _years_of_headings(table: Table, labels: list[Column]) -> list[Column]:
+    """A yearbook has a table for each year, under a heading that names it."""
+    headings = table.get(SECTION)
+    if headings is None or any(column.key in vocabulary.YEAR for column in labels):
+        return []
+    years = {text: list(filter(is_year, vocabulary.words(text))) for text in headings.distinct}
+    if any(len(found) != 1 for found in years.values()):
+        return []
+    return [text_column("year", (years[text][0] for text in headings.cells))]
 
 
 def _month_columns(table: Table) -> list[Column]:
