@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, ScalarFormatter
 
 from glme.presentation.style import GREY, INK, WIDE, line_styles, styled
 from glme.presentation.wording import SHAPE_AXIS, method_label, quick_note
@@ -75,8 +74,6 @@ def comparison_plot(cells: pd.DataFrame) -> Figure:
             values = factor * rows[column]
             dots = axes.scatter(values, heights, c=rows.xi, s=6, cmap="viridis", linewidths=0)
             axes.set_xlabel(label)
-        panels[1].set_xscale("log", base=2)
-        panels[1].xaxis.set(major_formatter=ScalarFormatter(), minor_locator=NullLocator())
         listed = ", ".join(map(str, sizes))
         panels[0].set_title(f"{model.capitalize()} model (n = {listed}, top to bottom in a row)")
         panels[0].title.set_in_layout(False)
