@@ -139,3 +139,18 @@ def test_a_negative_peak_on_a_card_is_left_out(read):
     record = read(cards)
     assert maxima(record) == {t: v for t, v in WHOLE.items() if t != 1990}
     assert says(record.left_out, "1990", "negative")
+
+
+@pytest.mark.parametrize("options", [{}, {"year_start": 10}])
+def test_days_labelled_with_their_water_year_stay_in_it(read, options):
+    first = dt.date(1998, 10, 1)
+    flows = {first + dt.timedelta(n): 1.5 + n % 7 for n in range(731)}
+    flows |= {dt.date(1998, 11, 5): 40.0, dt.date(2000, 3, 1): 30.0}
+    rows = text(
+        "water_year,month,day,flow",
+        lambda t, v: f"{t.year + (t.month >= 10)},{t.month},{t.day},{v}",
+        flows,
+    )
+    record = read(rows, **options)
+    assert maxima(record) == {1999: 40.0, 2000: 30.0}
+    assert "The file gives water years, and they were kept as they are." in record.notes

@@ -39,7 +39,7 @@ def levels_table(station: "Station", fits: pd.DataFrame) -> Table:
         notes.append(
             "The 95% limits come from the profile likelihood."
             if station.answer.method == "mle"
-            else "The 95% limits come from simulation, and rest on the data and on no penalty."
+            else "The 95% limits come from simulation, and do not rest on the method's penalty."
         )
         if (cells.iloc[1:3] == NO_VALUE).any(axis=None):
             notes.append(f"{NO_VALUE}: the record gives no such limit.")

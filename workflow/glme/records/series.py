@@ -23,6 +23,7 @@ class Series:
     title: str | None = None
     step: str | None = None  # where the format fixes it
     year_start: int | None = None  # where the format fixes it
+    has_water_years: bool = False  # the year of each time is a water year already
     excluded: dict[str, np.ndarray] = field(default_factory=dict)  # peaks to leave out, by reason
     cautions: dict[str, np.ndarray] = field(default_factory=dict)  # to warn of, at a maximum
 

@@ -56,7 +56,7 @@ STATION = _folded(
     "station stationid stationsid stationno stationnumber stationcode stationname stn stnid staid"
     " site siteid siteno sitenumber sitecode sitename gauge gaugeid gage gageid id name location"
     " monitoringlocationid river messstelle estación estação stazione stacja numposte станция"
-    " สถานี รหัสสถานี 站号 站点 地点 지점"
+    " pegel pegelname estacion poste stasjon asema stanice สถานี รหัสสถานี 站号 站点 地点 지점"
 )
 # A name with one of these words describes the values or the station, and is no measurement.
 AUXILIARY = _folded(

@@ -86,6 +86,9 @@ def _year_start(series: Series, times: Times, step: str, options: ReadOptions, l
         if month != 1:
             log.note("The file gives years and no months, so its years were kept as they are.")
         return month
+    if series.has_water_years:
+        log.note("The file gives water years, and they were kept as they are.")
+        return 1
     if step == "annual" and not (options.year_start or series.year_start or options.step):
         check_year_start(times)
     if series.year_start not in (None, month):

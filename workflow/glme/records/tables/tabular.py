@@ -48,12 +48,13 @@ def read_series(
     taken = [column for column in table.columns if column.number in key_places]
     taken += [column for clock in clocks for column in clock.columns]
     column = find_value_column(table, taken, options, preferred, log)
-    times = None
+    times, has_water_years = None, False
     if clocks:
         clock = choose_clock(clocks, column, options)
         when = choices(part.name for part in clock.columns)
         log.note(f"Values are from {quoted(column.name)}, times from {when}.")
         times = clock.read(table.lines, options, log)
+        has_water_years = clock.year is not None and clock.year.key in vocabulary.WATER_YEAR
         dated = _dated_rows(table, clock, times, column, log)
         place = table.columns.index(column)
         table, times = table.take(dated), times.take(dated)
@@ -64,7 +65,9 @@ def read_series(
         _check_header(column, log)
 
     values = read_numbers(table, column, options, log, trace_is_zero=_is_daily(times))
-    return Series(table, column, times, values, _unit(table, column))
+    return Series(
+        table, column, times, values, _unit(table, column), has_water_years=has_water_years
+    )
 
 
 def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:
