@@ -14,8 +14,8 @@ from IPython.display import Markdown, display
 import glme
 from glme.presentation.catalogue import DATASETS
 from glme.presentation.files import read_csv, write_csv
+from glme.presentation.fit_plots import profile_plot, qq_plot, series_plot
 from glme.presentation.paper_tables import application_table
-from glme.presentation.station_plots import profile_plot, qq_plot, series_plot
 from glme.presentation.tables import shape_interval_table
 from glme.studies.analysis import analyse
 

@@ -11,8 +11,8 @@ from scipy.stats import genextreme
 
 from glme.presentation.catalogue import FIGURES
 from glme.presentation.files import read_csv
+from glme.presentation.fit_plots import profile_plot, qq_plot, return_level_plot, series_plot
 from glme.presentation.paper_figures import paper_figure
-from glme.presentation.station_plots import profile_plot, qq_plot, return_level_plot, series_plot
 from glme.presentation.style import axis_label, line_styles, save_figure, styled
 from glme.studies.analysis import analyse
 from glme.studies.penalty_curves import BETA_CHOICES, NORMAL_CHOICES, penalty_curves

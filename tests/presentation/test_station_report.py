@@ -10,7 +10,8 @@ import pytest
 from scipy.stats import genextreme
 
 from glme.presentation import station_text
-from glme.presentation.station_report import summary_row, write_report
+from glme.presentation.station_report import write_report
+from glme.presentation.station_summary import summary_row
 from glme.studies.station import study_station
 from glme.studies.station_settings import StationSettings
 

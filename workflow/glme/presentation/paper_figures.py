@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from glme.presentation.catalogue import DATASETS, FIGURES
+from glme.presentation.fit_plots import profile_plot, qq_plot, series_plot
 from glme.presentation.penalty_plots import beta_penalty_plot, penalty_plot
 from glme.presentation.simulation_plots import plotted_cells, simulation_plot
-from glme.presentation.station_plots import profile_plot, qq_plot, series_plot
 
 
 def paper_figure(name: str, values: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:

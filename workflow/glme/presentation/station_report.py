@@ -1,17 +1,17 @@
 """A station's folder: its report as HTML and LaTeX, with the tables, plots and CSV files."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from glme.presentation import station_text
 from glme.presentation.files import write_csv, write_text
+from glme.presentation.fit_plots import profile_plot, qq_plot, return_level_plot, series_plot
 from glme.presentation.html import render
 from glme.presentation.latex import escape
 from glme.presentation.printable import printable
-from glme.presentation.station_plots import profile_plot, qq_plot, return_level_plot, series_plot
 from glme.presentation.station_tables import (
     level_columns,
     levels_table,
@@ -50,35 +50,6 @@ def write_report(station: "Station", folder: Path) -> None:
     )
     write_text(printable(page), folder / "report.html")
     write_text(printable(_latex(station)), folder / "report.tex")
-
-
-def summary_row(station: "Station") -> dict[str, Any]:
-    """What the table of all stations says of this one."""
-    years, answer = station.record.years, station.answer
-    row: dict[str, Any] = {
-        "status": "ok" if answer else "no_answer",
-        "title": printable(station.title),
-        "n": len(station.record.values),
-        "unit": printable(station.unit or ""),
-        "model": station.analysis.model,
-        "trend_p": station.analysis.trend_test.p,
-        "levels_at": printable(station.levels_at),
-        "cautions": len(station.cautions),
-        "message": printable(" ".join(station.cautions)),
-    }
-    if years is not None:
-        row |= {"first_year": int(years[0]), "last_year": int(years[-1])}
-    if answer:
-        row |= {
-            "method": answer.method,
-            "xi": answer.shape,
-            "r100": answer.level,
-            "r100_lower": answer.lower,
-            "r100_upper": answer.upper,
-            "r100_least": min(answer.others.values(), default=None),
-            "r100_most": max(answer.others.values(), default=None),
-        }
-    return row
 
 
 def draw(name: str, values: pd.DataFrame, unit: str | None) -> Figure:

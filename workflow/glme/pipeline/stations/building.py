@@ -48,7 +48,8 @@ def _build(entry: Entry, folder: Path) -> Row:
     settings = load_settings(entry.file, entry.flags)
 
     # Imported here, so that a job with nothing to build starts at once.
-    from glme.presentation.station_report import summary_row, write_report
+    from glme.presentation.station_report import write_report
+    from glme.presentation.station_summary import summary_row
     from glme.studies.station import study_station
 
     station = study_station(entry.file, settings)
