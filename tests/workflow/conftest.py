@@ -1,6 +1,7 @@
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -91,6 +92,12 @@ def upstream():
         server.shutdown()
 
 
+def _heed_signals():
+    """A test run in the background, or under nohup, would pass its deafness on to the build."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 class Miniature:
     """A copy of the project whose only stage is miniature/stage.smk, so that builds are short."""
 
@@ -107,6 +114,7 @@ class Miniature:
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
+            preexec_fn=_heed_signals,
         )
 
     def build(self, *arguments, expect=0, **options):

@@ -173,7 +173,7 @@ def test_a_killed_build_resumes(miniature, pause, how):
     build = miniature.start()
     output = wait_for_half_written_output(miniature, build)
     os.killpg(build.pid, how)
-    build.communicate()
+    build.communicate(timeout=120)
     assert build.returncode != 0
     pause.unlink()
 
