@@ -31,7 +31,9 @@ def _descend(
     """The local minimum that is reached from `theta`, starting (or staying) at the shape `xi`."""
     lower, upper = penalties.search_limits(term)
     xi = min(max(xi, lower), upper)
-    move_to_shape(problem, theta, xi)
+    # The distance can be least with an outlier right at the end of the support: leave it there.
+    if xi != theta[-1] or not len(problem.factor):
+        move_to_shape(problem, theta, xi)
     if is_held:
         lower = upper = xi
     # The Coles-Dixon penalty has a corner at 0, where Newton's method would dither.

@@ -13,7 +13,7 @@ from glme.numerics.linalg import ascending, assign, least_squares, predict
 from glme.numerics.regression import ZERO_SCALE, mm_regression
 
 RECIPES = ("published", "text")
-PUBLISHED, TEXT = range(2)
+TEXT = RECIPES.index("text")
 
 Subsets = tuple[Floats, Floats]
 

@@ -46,7 +46,8 @@ SHRUNKEN_SCALE = _flag(
 )
 EXACT_FIT = _flag(
     "exact_fit",
-    "Over half of the values lie exactly on one line, which then fixes the robust slopes.",
+    "Over half of the values lie exactly on one line, which then fixes the robust slopes. "
+    "Do not design from it.",
 )
 NOT_CONVERGED = _flag("not_converged", "The search did not settle. There is no estimate.")
 NO_SOLUTION = _flag(
