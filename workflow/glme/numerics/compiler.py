@@ -106,7 +106,7 @@ class _Announcer(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not _Announcer.announced:
             _Announcer.announced = True
-            print("glme: compiling its kernels, once (up to about 30 s)", file=sys.stderr)
+            print("glme: compiling its kernels, once (up to a minute)", file=sys.stderr)
 
     def on_end(self, _: event.Event) -> None:
         pass
