@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from glme.numerics.distributions.families import DISTRIBUTIONS
+from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions.ratios import sample_ratios
 
 PERIODS = np.array([2, 10, 100, 1000])
@@ -15,10 +15,10 @@ CHANCES = np.array([1e-4, 0.03, 0.5, 0.9, 0.9999])
 def test_fits_by_lmoments_are_those_of_lmom(reference):
     folder, series = reference
     (file,) = folder.rglob("distributions.csv")
-    rows = pd.read_csv(file).query("method == 'lmom' and distribution in @DISTRIBUTIONS")
+    rows = pd.read_csv(file).query("method == 'lmom' and distribution in @FOR_REGIONS")
     assert len(rows) >= 21
     for row in rows.itertuples():
-        family = DISTRIBUTIONS[row.distribution]
+        family = FOR_REGIONS[row.distribution]
         mean, t, *ratios = sample_ratios(np.sort(series[row.series][1]))
         levels = family.return_level(PERIODS, *family.from_lmoments(mean, mean * t, *ratios))
         tolerance = 1e-4 if family.name in ("gno", "pe3", "kappa") else 1e-5
@@ -43,7 +43,7 @@ def test_fits_by_lmoments_are_those_of_lmom(reference):
     ],
 )
 def test_each_function_is_scipys(name, shapes, theirs):
-    family, x = DISTRIBUTIONS[name], 10 + 2 * theirs.ppf(CHANCES)
+    family, x = FOR_REGIONS[name], 10 + 2 * theirs.ppf(CHANCES)
     assert family.quantile(CHANCES, 10, 2, *shapes) == pytest.approx(x, rel=1e-6)
     assert family.exceedance(x, 10, 2, *shapes) == pytest.approx(1 - CHANCES, rel=1e-5)
     density = theirs.logpdf((x - 10) / 2) - np.log(2)
@@ -59,7 +59,7 @@ def test_each_function_is_scipys(name, shapes, theirs):
 @given(t3=st.floats(-0.1, 0.55), share=st.floats(0.05, 0.95))
 def test_a_fit_has_the_lmoments_that_it_was_given(name, t3, share):
     family, pareto, logistic = (
-        DISTRIBUTIONS[name],
+        FOR_REGIONS[name],
         t3 * (1 + 5 * t3) / (5 + t3),
         (1 + 5 * t3**2) / 6,
     )
@@ -71,4 +71,4 @@ def test_a_fit_has_the_lmoments_that_it_was_given(name, t3, share):
 
 @pytest.mark.parametrize(("name", "ratios"), [("kappa", (0.2, 0.4)), ("wakeby", (0.1, 0.0, 0.5))])
 def test_lmoments_that_no_member_has_give_no_parameters(name, ratios):
-    assert np.isnan(DISTRIBUTIONS[name].from_lmoments(1.0, 0.2, *ratios)).all()
+    assert np.isnan(FOR_REGIONS[name].from_lmoments(1.0, 0.2, *ratios)).all()

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import glme
-from glme.numerics.distributions.families import DISTRIBUTIONS
+from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions import hosking_wallis, index_flood
 from glme.numerics.regions.ratios import NAMES, Sites, sample_ratios
 
@@ -53,7 +53,7 @@ def test_growth_curves_are_lmomrfas(peers, name):
     for family, rows in curves:
         periods = rows.quantity.str[1:].astype(float).to_numpy()
         found = index_flood.growth_curve(
-            as_sites(peers("sites", name)), DISTRIBUTIONS[family], periods
+            as_sites(peers("sites", name)), FOR_REGIONS[family], periods
         )
         assert found == pytest.approx(rows.value.to_numpy(), rel=1e-4), family
 
@@ -68,7 +68,7 @@ def test_growth_curves_are_lmomrfas(peers, name):
 )
 def test_error_bounds_are_lmomrfas(peers, name, case, lcv_range):
     rows = peers("bounds", name).query("case == @case")
-    family, periods = DISTRIBUTIONS[rows.distribution.iloc[0]], rows["T"].unique().astype(float)
+    family, periods = FOR_REGIONS[rows.distribution.iloc[0]], rows["T"].unique().astype(float)
     sites, correlation = as_sites(peers("sites", name)), rows.correlation.iloc[0]
     simulation = index_flood.simulate(sites, family, periods, correlation, lcv_range, 10_000, 0)
     for target, expected in rows.groupby("target"):
@@ -123,7 +123,7 @@ def test_unlike_stations_and_a_wrong_distribution_are_found():
 
 def test_error_bounds_hold_the_truth_nearly_nine_times_in_ten():
     random, truth = np.random.default_rng(0), stats.genextreme(-0.1, 100, 30)
-    gev, periods, lengths = DISTRIBUTIONS["gev"], np.array([100.0]), np.full(10, 30)
+    gev, periods, lengths = FOR_REGIONS["gev"], np.array([100.0]), np.full(10, 30)
     held = []
     for seed in range(300):
         sites = Sites(lengths, sample_ratios(np.sort(truth.rvs((10, 30), random))))

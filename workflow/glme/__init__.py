@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from glme.errors import InputError
+from glme.numerics.censoring import Historic
 from glme.numerics.estimators import METHODS
 from glme.numerics.fitting import fit, fit_many
 from glme.numerics.penalties import (
@@ -21,8 +22,9 @@ from glme.numerics.status import STATUSES
 from glme.numerics.trend_test import mann_kendall
 
 if TYPE_CHECKING:
+    from glme.numerics.peaks.fitting import fit_peaks
     from glme.numerics.regions.region import Region, fit_region
-    from glme.records import read
+    from glme.records import read, read_series
 
 __all__ = [
     "METHODS",
@@ -31,20 +33,25 @@ __all__ = [
     "BetaPenalty",
     "ColesDixonPenalty",
     "Fit",
+    "Historic",
     "InputError",
     "NormalPenalty",
     "Region",
     "fit",
     "fit_many",
+    "fit_peaks",
     "fit_region",
     "mann_kendall",
     "read",
+    "read_series",
 ]
 
 
 # Imported on first use, as each would double the time of `import glme`.
 _LAZY = {
     "read": "records",
+    "read_series": "records",
+    "fit_peaks": "numerics.peaks.fitting",
     "fit_region": "numerics.regions.region",
     "Region": "numerics.regions.region",
 }

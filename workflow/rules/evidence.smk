@@ -45,7 +45,17 @@ REGION_DESIGNS = {
     }
     for kind in ("homogeneous", "moderate", "mixed", "awkward", "max_stable")
 }
+EXTENSION_DESIGNS = {
+    f"extension_coverage/{tail}": {
+        "xi": xi,
+        "trials": SLOW_SAMPLING["trials"],
+        "profile_trials": INTERVALS["profile"],
+        "seed": STUDIES.seed,
+    }
+    for tail, xi in {"heavy": -0.3, "usual": -0.1, "light": 0.1}.items()
+}
 NETWORKS = load_networks()
+ON_NETWORKS = ["unseen_years", "extensions_unseen"]
 STUDY_DESIGNS = {
     "trend_slopes": AT_SHAPES | {"sizes": STUDY_SIZES["trend"]},
     "estimator_comparison": AT_SHAPES | {"sizes": STUDY_SIZES},
@@ -53,10 +63,12 @@ STUDY_DESIGNS = {
     "penalty_search": AT_SHAPES
     | {"sizes": STUDY_SIZES["stationary"], "generations": STUDIES.search_generations},
 }
+DESIGNS = STUDY_DESIGNS | PRIOR_DESIGNS | REGION_DESIGNS | EXTENSION_DESIGNS
 MEASUREMENTS = {
     **{name: [f"results/measurements/{name}.csv"] for name in STUDY_DESIGNS},
     "prior_cost": expand("results/measurements/{name}.csv", name=PRIOR_DESIGNS),
     "simulated_regions": expand("results/measurements/{name}.csv", name=REGION_DESIGNS),
+    "extension_coverage": expand("results/measurements/{name}.csv", name=EXTENSION_DESIGNS),
     "estimator_summary": ["results/measurements/estimator_comparison.csv"],
     "interval_coverage": expand("results/measurements/{name}.csv", name=COVERAGE_DESIGNS),
 }
@@ -65,7 +77,9 @@ MEASUREMENTS = {
 rule studies:
     input:
         expand("results/studies/{name}.csv", name=MEASUREMENTS),
-        lambda wildcards: ["results/studies/unseen_years.csv"] if networks_at_hand() else [],
+        lambda wildcards: expand(
+            "results/studies/{name}.csv", name=ON_NETWORKS if networks_at_hand() else []
+        ),
     localrule: True
 
 
@@ -77,11 +91,9 @@ rule run_study:
     log:
         "logs/run_study/{name}.log",
     wildcard_constraints:
-        name="|".join(STUDY_DESIGNS | PRIOR_DESIGNS | REGION_DESIGNS),
+        name="|".join(DESIGNS),
     params:
-        design=lambda wildcards: json.dumps(
-            (STUDY_DESIGNS | PRIOR_DESIGNS | REGION_DESIGNS | COVERAGE_DESIGNS)[wildcards.name]
-        ),
+        design=lambda wildcards: json.dumps((DESIGNS | COVERAGE_DESIGNS)[wildcards.name]),
     shell:
         "python {input.script:q} {wildcards.name} {params.design:q} {output:q} &> {log:q}"
 
@@ -111,7 +123,7 @@ use rule run_study as test_on_unseen_years with:
     log:
         "logs/{name}/{network}.log",
     wildcard_constraints:
-        name="unseen_years",
+        name="|".join(ON_NETWORKS),
     params:
         design=lambda wildcards, input: json.dumps(
             {
@@ -126,14 +138,14 @@ rule present_study:
     input:
         **script_inputs("evidence/present_study"),
         parts=lambda wildcards: MEASUREMENTS.get(wildcards.name)
-        or expand("results/measurements/unseen_years/{name}.csv", name=networks_at_hand()),
+        or [f"results/measurements/{wildcards.name}/{each}.csv" for each in networks_at_hand()],
     output:
         csv="results/studies/{name}.csv",
         tex="results/studies/{name}.tex",
     log:
         "logs/present_study/{name}.log",
     wildcard_constraints:
-        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions",
+        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions|extension_coverage",
     localrule: True
     params:
         label="--quick" if settings.quick else "--no-quick",
@@ -148,4 +160,4 @@ use rule present_study as present_study_with_figure with:
         pdf="results/studies/{name}.pdf",
         png="results/studies/{name}.png",
     wildcard_constraints:
-        name="interval_coverage|estimator_comparison|unseen_years",
+        name="interval_coverage|estimator_comparison|unseen_years|extensions_unseen",

@@ -28,7 +28,7 @@ from glme.render.style import (
 from glme.render.wording import MINUS
 
 _QUANTITY = "Annual maximum"
-_POINTS: dict[str, Any] = {
+POINTS: dict[str, Any] = {
     "linestyle": "",
     "marker": "o",
     "markersize": 3.8,
@@ -36,6 +36,8 @@ _POINTS: dict[str, Any] = {
     "markerfacecolor": "#c8c8c8",
     "markeredgewidth": 0.6,
 }
+HISTORIC_POINTS = POINTS | {"marker": "D", "color": "#7a3500", "markerfacecolor": "#E69F00"}
+_POINT_KINDS = ["observed", "historic", "unused"]
 # A level this many data ranges above the data is left off the axis, or it would flatten the rest.
 _MOST_RANGES = 6
 _QQ_COLUMNS = 3
@@ -73,7 +75,7 @@ def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _
     top = _highest_shown(observed.observed, series.level)
     for method, rows in series.groupby("method", sort=False):
         axes.plot(rows[time], rows.level, label=_label(method, rows.level, top), **styles[method])
-    axes.plot(observed[time], observed.observed, **_POINTS)
+    axes.plot(observed[time], observed.observed, **POINTS)
     _limit_top(axes, observed.observed, top)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=time.capitalize(), ylabel=axis_label(quantity, unit))
@@ -101,7 +103,7 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
     ):
         axes.plot(ends, ends, color=GREY, linewidth=0.7)
         shown = points[points.fitted <= top]
-        axes.plot(shown.fitted, shown.observed, **_POINTS | {"color": styles[method]["color"]})
+        axes.plot(shown.fitted, shown.observed, **POINTS | {"color": styles[method]["color"]})
         hidden = len(points) - np.isfinite(shown.observed).sum()
         axes.set_title(method_label(method) + (f" ({hidden} not drawn)" if hidden else ""))
     for axes in panels[len(styles) :]:
@@ -128,10 +130,11 @@ def return_level_plot(
 ) -> Figure:
     """Level against period by the first method, with its interval, and the observations.
 
-    Of any other method that has limits, only those are drawn.
+    Of any other method that has limits, only those are drawn. A historic flood that is `unused`
+    has no period, and is drawn as a line.
     """
     figure, (axes,) = new_figure(WIDE, 3.9, top=0.35)
-    observed = levels[levels.method == "observed"]
+    observed = levels[levels.method.isin(_POINT_KINDS)]
     (method, lead), *others = levels.drop(observed.index).groupby("method", sort=False)
     design = lead.get("design", lead.level * np.nan)
     top = _highest_shown(observed.level, pd.concat([lead.level, design]))
@@ -159,18 +162,24 @@ def return_level_plot(
                 curve.period, curve[["lower", "upper"]], ":", color=GREY, linewidth=1
             )
             limits[0].set_label(_interval_label(other))
-    axes.plot(observed.period, observed.level, label="Observed", **_POINTS)
+    for kind, style in (("observed", POINTS), ("historic", HISTORIC_POINTS)):
+        if len(points := observed[observed.method == kind]):
+            axes.plot(points.period, points.level, label=kind.capitalize(), **style)
+    for level in observed.level[observed.method == "unused"]:
+        colour = HISTORIC_POINTS["markerfacecolor"]
+        axes.axhline(level, color=colour, linewidth=0.9, label="Historic peak, not used")
     _limit_top(axes, observed.level, top)
-    period_axis(axes)
+    period_axis(axes, levels.period.max())
     axes.set_ylabel(axis_label(quantity, unit))
     axes.grid()
     add_legend(figure, axes, most_columns=3)
     return figure
 
 
-def period_axis(axes: Axes) -> None:
+def period_axis(axes: Axes, longest: float = 500) -> None:
     axes.set_xscale("log")
     periods = [1, 2, 5, 10, 20, 50, 100, 200, 500]
+    periods += [10**power for power in range(3, 7) if 10**power <= longest]
     axes.set_xticks(periods, map(str, periods))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel("Return period (years)")

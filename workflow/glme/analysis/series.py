@@ -14,17 +14,19 @@ from numpy.typing import ArrayLike, NDArray
 
 import glme
 from glme.errors import InputError
+from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators import ESTIMATORS, PAPER_METHODS
 from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import Covariates
+from glme.numerics.model import STATIONARY, Covariates, Model
 from glme.numerics.result import level_column
 from glme.numerics.trend_test import TrendTest
 
 MODELS = ("auto", "stationary", "trend")
 SIGNIFICANCE = 0.05
+UNTESTED = TrendTest(np.nan, np.nan)
 # The return-level plot's periods. They include the round ones, which tables ask for.
 PERIODS = (1.05, 1.1, 1.2, 1.5, 2, 3, 5, 7, 10, 15, 20, 25, 35, 50, 70, 100, 140, 200, 300, 500)
 
@@ -34,6 +36,7 @@ class Analysis:
     """A series and its fits. `model` is stationary, trend or covariates; `reason` says why.
 
     Levels are given `at` a year or at covariate values; if that is None, in the last year.
+    `shared` is what all fits share beside any trend. If they are of `peaks`, those come by year.
     """
 
     values: Floats
@@ -45,8 +48,38 @@ class Analysis:
     fits: dict[str, glme.Fit]
     seed: int = 0
     at: float | Covariates | None = None
-    refit: Callable[[str, Any], glme.Fit] | None = None  # by a method, to the rows of a mask
+    refit: Callable[..., glme.Fit] | None = None  # as `fit` in `analyse`
+    stationary_because: str = ""
+    shared: Model = STATIONARY
+    peaks: pd.Series | None = None
     _bounds: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict, repr=False)
+
+    @property
+    def fitted(self) -> tuple[Floats, NDArray[Any] | None]:
+        """The values that were fitted, and their years."""
+        if self.peaks is None:
+            return self.values, self.years
+        return self.peaks.to_numpy(), self.peaks.index.year.to_numpy()
+
+    @property
+    def length(self) -> int:
+        """The years that the fits know of."""
+        return round(self.shared.years_known(next(iter(self.fits.values())).n))
+
+    @property
+    def largest(self) -> float:
+        """The largest value that the fits know to have been reached."""
+        others = self.shared.censoring.reached if self.shared.censoring else []
+        return max([self.fitted[0].max(), *others])
+
+    def residuals(self, fit: glme.Fit) -> Floats:
+        """Of the `fitted` values, on the Gumbel scale, whether or not they count as exact."""
+        if self.model != "stationary":
+            return fit.gumbel_residuals()
+        return self.shared.family.to_gumbel(self.fitted[0], *self._parameters(fit))
+
+    def _parameters(self, fit: glme.Fit) -> list[float]:
+        return list(fit.params.values())[: len(self.shared.family.parameters)]
 
     def table(
         self, periods: Sequence[float] = (50, 100, 200), intervals: Sequence[str] = ()
@@ -76,13 +109,13 @@ class Analysis:
 
     def quantiles(self, methods: Sequence[str]) -> pd.DataFrame:
         """The points of a Q-Q plot. If each year has its own GEV, they are on the Gumbel scale."""
-        probability = plotting_positions(len(self.values))
+        probability = plotting_positions(len(self.fitted[0]))
 
         def points(method: str) -> dict[str, Any]:
             fit = self._fit(method)
             if self.model == "stationary":
-                scale, observed = "data", self.values
-                fitted = GEV.quantile(probability, *fit.params.values())
+                scale, observed = "data", self.fitted[0]
+                fitted = self.shared.family.quantile(probability, *self._parameters(fit))
             else:
                 scale, observed = "gumbel", fit.gumbel_residuals()
                 fitted = GEV.quantile(probability, 0.0, 1.0, 0.0)
@@ -116,7 +149,7 @@ class Analysis:
         observed = {
             "method": "observed",
             "period": 1 / (1 - plotting_positions(len(self.values))),
-            "level": np.sort(self._moved_values(methods[0])),
+            "level": np.sort(self.moved_values(methods[0])),
         }
         return _stack([*curves, observed])
 
@@ -173,7 +206,8 @@ class Analysis:
         at = {"stationary": None, "trend": self.years, "covariates": self.covariates}[self.model]
         return np.broadcast_to(self._fit(method).return_level(period, at=at), self.values.shape)
 
-    def _moved_values(self, method: str) -> Floats:
+    def moved_values(self, method: str) -> Floats:
+        """Each maximum, adjusted by this method's fit to where the levels hold."""
         if self.model == "stationary":
             return self.values
         # The years differ only in location and scale, which any two return levels pin down.
@@ -194,30 +228,42 @@ def analyse(
     prior: str = "default",
     at: float | Covariates | None = None,
     seed: int = 0,
+    fit_with: Callable[..., glme.Fit] = glme.fit,
+    stationary_because: str = "",
 ) -> Analysis:
     """Test a series for a trend, and fit each method to the model that was asked for or picked.
 
     `methods` may be a function of the model's name. `seed` is for the simulated intervals.
+    `fit_with` stands in for `glme.fit`, and `stationary_because` says why it takes no trend, if so.
     """
     if not methods:
         raise InputError("Name at least one method.")
-    trend_test = glme.mann_kendall(values, years)
+    is_untested = stationary_because and np.size(values) < MIN_SIZE  # Its peaks may be enough.
+    trend_test = UNTESTED if is_untested else glme.mann_kendall(values, years)
     if years is not None:
         years = np.asarray(years)
         if (np.diff(years) < 0).any():
             raise InputError("The years must ascend. Sort the series by year.")
     covariates = {**(location or {}), **(scale or {})}
-    model, reason = _choose_model(model, trend_test.p, years is not None, list(covariates))
+    has_years = years is not None
+    model, reason = choose_model(model, trend_test.p, has_years, [*covariates], stationary_because)
     time = years if model == "trend" else None
 
-    def fit(method: str, rows: Any = slice(None)) -> glme.Fit:
+    def fit(
+        method: str,
+        rows: Any = slice(None),
+        changes: bool = True,
+        fit_with: Callable[..., glme.Fit] = fit_with,
+    ) -> glme.Fit:
         def of_rows(columns: Covariates | None) -> Covariates | None:
-            return {name: np.asarray(columns[name])[rows] for name in columns} if columns else None
+            if not (columns and changes):
+                return None
+            return {name: np.asarray(columns[name])[rows] for name in columns}
 
-        return glme.fit(
+        return fit_with(
             np.asarray(values)[rows],
             method,
-            None if time is None else time[rows],
+            time[rows] if time is not None and changes else None,
             location=of_rows(location),
             scale=of_rows(scale),
             slopes=slopes,
@@ -229,7 +275,19 @@ def analyse(
     }
     at = None if model == "stationary" else at
     maxima = np.asarray(values, dtype=float)
-    return Analysis(maxima, years, covariates, trend_test, model, reason, fits, seed, at, fit)
+    return Analysis(
+        maxima,
+        years,
+        covariates,
+        trend_test,
+        model,
+        reason,
+        fits,
+        seed,
+        at,
+        fit,
+        stationary_because,
+    )
 
 
 def has_posterior(method: str) -> bool:
@@ -247,7 +305,10 @@ def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:
     return span | {"tau": test.tau, "p": test.p}
 
 
-def _choose_model(asked: str, p: float, has_years: bool, covariates: list[str]) -> tuple[str, str]:
+def choose_model(
+    asked: str, p: float, has_years: bool, covariates: list[str], stationary_because: str
+) -> tuple[str, str]:
+    """The model's name, and why."""
     if asked not in MODELS:
         raise InputError(f"Unknown model {asked!r}. Choose from {', '.join(MODELS)}.")
     if covariates and asked != "auto":
@@ -258,6 +319,10 @@ def _choose_model(asked: str, p: float, has_years: bool, covariates: list[str]) 
     if asked == "trend" and not has_years:
         raise InputError("The trend model needs the year of each value. Give the years.")
 
+    if np.isnan(p):
+        return "stationary", (
+            f"With under {MIN_SIZE} years no trend can be tested, so the model is stationary."
+        )
     has_trend = p < SIGNIFICANCE
     finding = (
         f"Mann-Kendall test finds {'a' if has_trend else 'no'} trend at the {SIGNIFICANCE:.0%} "
@@ -267,6 +332,11 @@ def _choose_model(asked: str, p: float, has_years: bool, covariates: list[str]) 
         return "covariates", f"The model follows {', '.join(covariates)}, as asked. The {finding}."
     if asked != "auto":
         return asked, f"The {asked} model was asked for. The {finding}."
+    if has_trend and stationary_because:
+        return "stationary", (
+            f"The {finding}, but none can be fitted with {stationary_because}, so the model is "
+            "stationary."
+        )
     if has_trend and not has_years:
         return "stationary", (
             f"The values have no years, so the model is stationary. In the order given, the "

@@ -14,7 +14,7 @@ from glme.numerics.status import STATUSES
 from glme.render.tables import Table
 from glme.render.wording import NO_VALUE, decimals_for, fixed
 
-_PARAMETER = re.compile(r"(mu|sigma)\d*|xi")
+PARAMETER = re.compile(r"(mu|sigma)\d*|xi|h|skew|threshold|rate")
 _LEVEL = re.compile(r"r[\d.e+]+")
 _RULES_OUT = "An observed value lies beyond this fit's bounds, so the fit deems it impossible."
 
@@ -25,7 +25,7 @@ def fits_table(fits: pd.DataFrame, unit: str | None = None) -> Table:
     A flagged fit gets a lettered note.
     """
     levels = [column for column in fits if _LEVEL.fullmatch(column)]
-    columns = [column for column in fits if _PARAMETER.fullmatch(column)] + levels
+    columns = [column for column in fits if PARAMETER.fullmatch(column)] + levels
     decimals = {column: _decimals(fits, column, levels) for column in columns}
     flags = [flag for fit in fits.to_dict("records") for flag in _flags(fit)]
     letters = dict(zip(dict.fromkeys(flags), ascii_lowercase, strict=False))
@@ -90,7 +90,7 @@ def _interval_rows(fit: Mapping[str, float], decimals: Mapping[str, int]) -> lis
 
 def _decimals(fits: pd.DataFrame, column: str, levels: list[str]) -> int:
     """One number of decimals a column, whatever the data's unit and datum."""
-    if column in ("xi", "sigma0"):
+    if column in ("xi", "sigma0", "h", "skew"):
         return 3
     size = _typical(fits[column])
     if column in ("mu", "mu0", *levels):
@@ -99,7 +99,7 @@ def _decimals(fits: pd.DataFrame, column: str, levels: list[str]) -> int:
         spread = _typical(heights.max(axis=1) - heights.min(axis=1))
         if spread > 0:
             size = np.clip(size, spread / 100, spread * 10)
-    digits = 5 if column in ("mu", "mu0", "sigma") else 4 if column in levels else 3
+    digits = 5 if column in ("mu", "mu0", "sigma", "threshold") else 4 if column in levels else 3
     return decimals_for(size, digits)
 
 

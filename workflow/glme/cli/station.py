@@ -40,6 +40,8 @@ def fit(
       glme fit rain.xlsx --column Rain --year-start October --format csv
       glme fit flow.csv --model trend --at year=2050 --method lme --method mle
       glme fit sea.csv --location year --location SOI --at SOI=1.5
+      glme fit daily.csv --events-per-year 3 --run 2
+      glme fit peaks.txt --historic "1876-1909 above 27000" --low-threshold 5000
     """
     spare_the_collector()
     if file.is_dir():
@@ -47,7 +49,7 @@ def fit(
     settings = load_settings(file, given(flags))
 
     from glme.render.files import csv_text
-    from glme.stations.report import model, terminal
+    from glme.stations.report import answer, model, terminal
     from glme.stations.station import study_station
 
     station = study_station(file, settings)
@@ -63,6 +65,7 @@ def fit(
             "Note",
             [
                 model.reason(station),
+                *filter(None, [answer.basis(station)]),
                 *([station.prior.reason] if LEADER in station.analysis.fits else []),
             ],
         )
@@ -99,4 +102,4 @@ def _tell_reading(file: Path, record: "Record") -> None:
     for label, fact in record.reading.items():
         tell(label, [fact])
     tell("Note", record.notes)
-    tell("Left out", (f"{what} ({reason})" for what, reason in record.left_out))
+    tell("Left out", map(str, record.left_out))

@@ -23,9 +23,18 @@ _METAVARS = {
     "missing": "CODE",
     "periods": "YEARS",
     "at": "NAME=VALUE",
+    "threshold": "VALUE",
+    "events_per_year": "NUMBER",
+    "run": "DAYS",
+    "historic": "PERIOD",
+    "floods": "YEAR=VALUE",
+    "low_threshold": "VALUE",
+    "eta": "ORDER",
+    "weight": "WEIGHT",
     "title": "TEXT",
     "unit": "TEXT",
 }
+_EXAMPLES = {"at": "year=2050", "floods": "1876=30000"}
 
 
 def with_flags(keys: Iterable[str]) -> Callable[[Command], Command]:
@@ -44,9 +53,7 @@ def with_flags(keys: Iterable[str]) -> Callable[[Command], Command]:
 def given(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that were typed, in the form of a settings file."""
     typed = {key: value for key, value in flags.items() if value not in (None, [], False)}
-    if "at" in typed:
-        typed["at"] = _named_values(typed["at"])
-    return typed
+    return typed | {key: _named_values(key, typed[key]) for key in _EXAMPLES if key in typed}
 
 
 def _parameter(key: str) -> inspect.Parameter:
@@ -69,13 +76,17 @@ def _choices(annotation: Any) -> tuple[str, ...]:
     return get_args(literals[0]) if literals else ()
 
 
-def _named_values(items: list[str]) -> dict[str, str]:
+def _named_values(key: str, items: list[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for item in items:
         name, equals, value = item.rpartition("=")
         if not equals:
-            raise InputError(f"--at: write NAME=VALUE, as in --at year=2050, not {item!r}.")
+            raise InputError(
+                f"{flag(key)}: write {_METAVARS[key]}, as in {flag(key)} {_EXAMPLES[key]}, not {item!r}."
+            )
         if name in values:
-            raise InputError(f"--at: {name} is given twice. Run the command once for each value.")
+            raise InputError(
+                f"{flag(key)}: {name} is given twice. Run the command once for each value."
+            )
         values[name] = value
     return values

@@ -125,6 +125,7 @@ def unseen_plot(cells: pd.DataFrame) -> Figure:
 
 PLOTS = {
     "unseen_years": unseen_plot,
+    "extensions_unseen": unseen_plot,
     "interval_coverage": coverage_plot,
     "estimator_comparison": comparison_plot,
 }

@@ -133,7 +133,7 @@ def recovery_tables(cells: pd.DataFrame) -> list[Table]:
 
 
 def estimator_label(name: str) -> str:
-    return method_label(name) if name in METHODS else name.capitalize()
+    return method_label(name) if name in METHODS else name[0].upper() + name[1:]
 
 
 def unseen_tables(cells: pd.DataFrame) -> list[Table]:
@@ -234,11 +234,39 @@ def region_tables(cells: pd.DataFrame) -> list[Table]:
     return [Table(pd.DataFrame(columns), notes, groups=groups, title=title)]
 
 
+def extension_tables(cells: pd.DataFrame) -> list[Table]:
+    notes = (
+        "The 100-year level from 30 years of the estimator's own distribution. Covered is how often "
+        "the 95% interval held the truth, and Too low how often it lay wholly below. In brackets is "
+        "the RMSE of the same method with a plain GEV of the annual maxima. All these are in "
+        "percent. Exceeded is how often the level, or a posterior's design level, is exceeded in "
+        "100 years. A fit that is not usable has failed, and does not cover.",
+        SIGN_NOTE,
+    )
+    tables = []
+    for xi, rows in cells.groupby("xi", sort=False):
+        plain = " (" + _places(100 * rows.plain_rmse, 0) + ")"
+        columns = {
+            "Estimator": rows.estimator,
+            "Covered": _percent(rows.covered) + "±" + _percent(rows.covered_mcse),
+            "Too low": _percent(rows.truth_above),
+            "Bias": _places(100 * rows.bias, 0),
+            "RMSE": _places(100 * rows.rmse, 0) + plain,
+            "Exceeded": _places(rows.exceedance, 2),
+            "Failed": rows.failed.astype(str) + " of " + rows.trials.astype(str),
+        }
+        title = f"Tails like that of a GEV with ξ = {fixed(xi, 2)}"
+        tables.append(Table(pd.DataFrame(columns), notes, title=title))
+    return tables
+
+
 _TABLES: dict[str, Callable[[pd.DataFrame], list[Table]]] = {
     "interval_coverage": coverage_tables,
     "estimator_comparison": comparison_tables,
     "estimator_summary": summary_tables,
     "unseen_years": unseen_tables,
+    "extensions_unseen": unseen_tables,
+    "extension_coverage": extension_tables,
     "prior_cost": prior_tables,
     "simulated_regions": region_tables,
     "trend_slopes": slope_tables,

@@ -4,7 +4,7 @@ A network's years are shuffled, in one order for all stations, because a storm h
 Each station is fitted to its first 25 years in that order, and tested on its other years.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,14 +24,22 @@ REGIONAL = "regional design level"
 Found = dict[str, tuple[Floats, list[str]]]  # by estimator: each station's levels, and its status
 
 
-def judge(file: str, shuffles: int, seed: int) -> pd.DataFrame:
-    """The study of the network in a CSV file of `network, station, year, value` and attributes."""
+def judge(
+    file: str, shuffles: int, seed: int, others: Callable[[Floats], Found] | None = None
+) -> pd.DataFrame:
+    """The study of the network in a CSV file of `network, station, year, value` and attributes.
+
+    It is of every method, alone and as a region; or else of the estimators that `others` gives.
+    """
     network = read_csv(file)
     maxima = network.pivot(index="year", columns="station", values="value")
     kept = maxima.loc[:, maxima.count() >= SHORTEST_RECORD].dropna(how="all")
     facts = {"stations": kept.shape[1], "too_short": maxima.shape[1] - kept.shape[1]}
     sites = network.drop(columns=["network", "year", "value"]).groupby("station").first()
-    rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, sites.loc[kept.columns])
+    if others:
+        rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, estimators=others)
+    else:
+        rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, sites.loc[kept.columns])
     return rows.assign(network=network.network[0], **facts)[["network", *rows, *facts]]
 
 
@@ -48,7 +56,7 @@ def splits(maxima: Floats, shuffles: int, seed: int) -> Iterator[np.ndarray]:
             yield is_training
 
 
-def estimate(samples: Floats, methods: Sequence[str]) -> Found:
+def estimate(samples: Floats, methods: Sequence[str] = glme.METHODS) -> Found:
     """By each method, and by each design level: the levels of each sample, and its status."""
     classical = [method for method in methods if method != BAYES.name]
     fits = glme.fit_many(samples, classical, periods=PERIODS.tolist(), cores=1)
@@ -86,7 +94,7 @@ def exceedances_and_scores(
     shuffles: int,
     seed: int,
     sites: pd.DataFrame | None = None,
-    methods: Sequence[str] = glme.METHODS,
+    estimators: Callable[[Floats], Found] = estimate,
 ) -> pd.DataFrame:
     """A row for each estimator and period. With a table of `sites`, also for the regional ones.
 
@@ -99,7 +107,8 @@ def exceedances_and_scores(
     failed: dict[str, int] = {}
     relative = 1 / np.nanmean(maxima, axis=0)[:, None]
     for is_training in splits(maxima, shuffles, seed):
-        found = estimate(maxima.T[is_training.T].reshape(-1, TRAINING_YEARS), methods)
+        samples = maxima.T[is_training.T].reshape(-1, TRAINING_YEARS)
+        found = estimators(samples)
         if sites is not None:
             found |= estimate_together(np.where(is_training, maxima, np.nan), sites)
         tested = np.where(is_training, np.nan, maxima)[:, :, None]
@@ -107,7 +116,8 @@ def exceedances_and_scores(
         def loss(levels: Floats, tested: Floats = tested) -> Floats:
             return (tested - levels) * ((tested > levels) - 1 / PERIODS) * relative
 
-        baseline = loss(found[LME.name][0])
+        lmes = glme.fit_many(samples, LME.name, periods=PERIODS.tolist(), cores=1)
+        baseline = loss(lmes[list(map(level_column, PERIODS))].to_numpy())
         for name, (levels, status) in found.items():
             losses = loss(levels)
             counts = ~np.isnan(losses + baseline)

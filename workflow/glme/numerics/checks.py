@@ -4,6 +4,7 @@ import inspect
 import math
 import re
 import warnings
+from datetime import timedelta
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.numerics.kernels.compiler import Floats
+from glme.time_spans import time_span
 
 MIN_SIZE = 10
 MAX_SIZE = 1_000_000
@@ -139,3 +141,17 @@ def cores(value: int | None) -> int | None:
     if value is not None and not (isinstance(value, Integral) and value >= 1):
         raise InputError(f"cores must be a whole number of at least 1, not {value!r}.")
     return value
+
+
+def run_in_days(run: Any) -> float:
+    """
+    >>> run_in_days(2), run_in_days("6h")
+    (2.0, 0.25)
+    """
+    try:
+        days = float(run)
+    except (TypeError, ValueError):
+        days = (span / timedelta(days=1)) if (span := time_span(run)) is not None else math.nan
+    if not 0 <= days < 365:
+        raise InputError(f"A run is a number of days under 365, or a time such as 6h; not {run!r}.")
+    return days

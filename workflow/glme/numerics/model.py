@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks
+from glme.numerics.censoring import Censoring
 from glme.numerics.distributions import GEV, Distribution
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.numerics.kernels.slopes import RECIPES
+from glme.numerics.moments import OF_THE_GEV, Moments
 
 Covariates = Mapping[str, ArrayLike]  # or a DataFrame
 Point = Mapping[str, Floats]  # covariate values, as the model counts them
@@ -20,15 +21,14 @@ Point = Mapping[str, Floats]  # covariate values, as the model counts them
 Limits = Callable[[float, Point], tuple[float, float]]
 
 TIME = "t"
-# Covariates scaled to unit length are collinear if a mix of them is shorter than this.
-COLLINEAR = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """`mu = mu0 + mu1 X1 + ...` and `log sigma = sigma0 + sigma1 X1 + ...`.
 
-    The kernels work with `theta`: the coefficients on standardised covariates, then the shape.
+    Estimators work with `theta`: the coefficients on standardised covariates, then the shapes.
+    Only a stationary model has another `distribution`, LH-moments (`eta`) or `censoring`.
     """
 
     location: dict[str, Floats] = field(default_factory=dict)
@@ -36,11 +36,14 @@ class Model:
     recipe: int = 0
     first_year: float | None = None  # set for the trend model
     distribution: Distribution = GEV
+    eta: int = 0
+    censoring: Censoring | None = None
 
     @functools.cached_property
     def _key(self) -> tuple[object, ...]:
         columns = tuple((name, values.tobytes()) for name, values in self.covariates.items())
-        return tuple(self.location), tuple(self.scale), self.recipe, self.distribution, columns
+        roles = tuple(self.location), tuple(self.scale), self.recipe
+        return *roles, columns, self.moments, self.censoring
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -53,16 +56,48 @@ class Model:
     def is_stationary(self) -> bool:
         return not (self.location or self.scale)
 
+    @functools.cached_property
+    def is_compiled(self) -> bool:
+        """Whether the kernels fit it. They know the GEV, its L-moments and exact values."""
+        return self.moments == OF_THE_GEV and self.censoring is None
+
+    @functools.cached_property
+    def moments(self) -> Moments:
+        return Moments(self.distribution, self.eta)
+
+    @property
+    def family(self) -> Distribution:
+        """That of the values which are fitted. `distribution` is that of a year's maximum."""
+        return self.moments.family
+
+    @property
+    def subject(self) -> str:
+        """What sets it apart from a plain GEV, for a refusal."""
+        parts = [f"the {self.distribution.title} distribution"] * (self.distribution != GEV)
+        parts += ["LH-moments"] * bool(self.eta)
+        return " and ".join(parts + ["historic or censored floods"] * bool(self.censoring))
+
     @property
     def locations(self) -> int:
         return 1 + len(self.location)
+
+    @property
+    def first_shape(self) -> int:
+        """Its place in `theta`."""
+        return 2 + len(self.location) + len(self.scale)
+
+    @property
+    def estimated(self) -> slice:
+        """The part of `theta` that a search may move."""
+        return slice(None)
 
     @functools.cached_property
     def names(self) -> tuple[str, ...]:
         def numbered(stem: str, covariates: dict[str, Floats]) -> list[str]:
             return [f"{stem}{k}" for k in range(len(covariates) + 1)] if covariates else [stem]
 
-        return (*numbered("mu", self.location), *numbered("sigma", self.scale), "xi")
+        shapes = self.distribution.parameters[2:]
+        return (*numbered("mu", self.location), *numbered("sigma", self.scale), *shapes)
 
     @functools.cached_property
     def covariates(self) -> dict[str, Floats]:
@@ -97,12 +132,52 @@ class Model:
 
     def mu_and_sigma(self, theta: Floats, point: Point) -> tuple[Any, Any]:
         """For one `theta` at many points, or many (a row each) at one point."""
-        terms = [theta[..., a] * row for a, row in enumerate(self.rows_at(point))]
-        return sum(terms[: self.locations]), np.exp(sum(terms[self.locations : -1]))
+        if self.is_stationary:
+            return theta[..., 0], np.exp(theta[..., 1])
+        terms = [theta[..., a] * row for a, row in enumerate(self.rows_at(point)[:-1])]
+        return sum(terms[: self.locations]), np.exp(sum(terms[self.locations :]))
 
-    def parameters_at(self, theta: Floats, point: Point) -> tuple[Any, Any, Any]:
-        """The distribution's `mu`, `sigma` and `xi`."""
-        return *self.mu_and_sigma(theta, point), theta[..., -1]
+    def family_parameters(self, theta: Floats, point: Point) -> tuple[Any, ...]:
+        shapes = range(self.first_shape, self.first_shape + len(self.family.parameters) - 2)
+        return *self.mu_and_sigma(theta, point), *(theta[..., a] for a in shapes)
+
+    def parameters_at(self, theta: Floats, point: Point) -> tuple[Any, ...]:
+        """Those of the `distribution`."""
+        return self.family_parameters(theta, point)
+
+    def centred(self, x: Floats) -> tuple[float, Floats]:
+        """An origin near the values, and the sorted values from there, which keeps their digits."""
+        ordered = np.sort(self.family.fitted_values(x))
+        return (origin := ordered[len(x) // 2]), ordered - origin
+
+    def theta_of(self, mu: float, log_sigma: float, *shapes: float) -> Floats:
+        """A stationary model's `theta`, from an estimate of its family's parameters."""
+        return np.array([mu, log_sigma, *shapes], dtype=float)
+
+    def completed(self, draws: Floats) -> Floats:
+        """Draws of a stationary model's `theta`, from draws of its family's parameters."""
+        return draws
+
+    def tail_index(self, theta: Floats) -> Any:
+        """The shape that decides whether the mean is finite. It is 0 if the family has none."""
+        return theta[..., self.first_shape] if self.family.has_tail_index else 0 * theta[..., 0]
+
+    def log_likelihood(self, x: Floats, theta: Floats) -> Any:
+        """For one `theta`, or for each row of many."""
+        parameters = self.family_parameters(theta[..., None, :], self.covariates)
+        if self.censoring:
+            return self.censoring.log_likelihood(x, self.family, parameters)
+        return self.family.log_density(x, *parameters).sum(axis=-1)
+
+    def years_known(self, n: int) -> float:
+        """From `n` fitted values."""
+        return n + (self.censoring.years if self.censoring else 0)
+
+    def of_rows(self, rows: np.ndarray) -> "Model":
+        """The same model for some of the observations."""
+        location = {name: values[rows] for name, values in self.location.items()}
+        scale = {name: values[rows] for name, values in self.scale.items()}
+        return replace(self, location=location, scale=scale)
 
     def return_level(self, theta: Floats, period: ArrayLike, point: Point) -> Any:
         return self.distribution.return_level(period, *self.parameters_at(theta, point))
@@ -129,7 +204,7 @@ class Model:
         if self.first_year is not None:
             point = {TIME: checks.as_floats(at, "`at`, in years,") - self.first_year + 1}
         else:
-            given = _by_name(at, "`at`")
+            given = by_name(at, "`at`")
             if given.keys() != self.covariates.keys():
                 raise InputError(
                     f"`at` must give exactly the covariates {list(self.covariates)}, "
@@ -159,7 +234,7 @@ class Model:
 STATIONARY = Model()
 
 
-def _by_name(covariates: Any, what: str) -> dict[str, Any]:
+def by_name(covariates: Any, what: str) -> dict[str, Any]:
     if getattr(covariates, "ndim", None) == 1 and getattr(covariates, "name", None) is not None:
         covariates = {covariates.name: covariates}  # a column of a DataFrame
     if not hasattr(covariates, "items") or getattr(covariates, "ndim", 2) != 2:
@@ -168,61 +243,3 @@ def _by_name(covariates: Any, what: str) -> dict[str, Any]:
     if len(named) < len(covariates.keys()):
         raise InputError(f"{what} names a covariate twice.")
     return named
-
-
-def _columns(covariates: Covariates | None, role: str, n: int) -> dict[str, Floats]:
-    columns: dict[str, Floats] = {}
-    for name, given in ({} if covariates is None else _by_name(covariates, role)).items():
-        values = checks.series(given, f"The covariate {name!r}", n).copy()
-        if np.ptp(values) <= 1e-14 * np.abs(values).max():
-            raise InputError(f"The covariate {name!r} is constant: leave it out of the {role}.")
-        centred = np.column_stack([v - v.mean() for v in (*columns.values(), values)])
-        if np.linalg.matrix_rank(centred / np.linalg.norm(centred, axis=0), COLLINEAR) <= len(
-            columns
-        ):
-            raise InputError(
-                f"The covariate {name!r} is collinear with {', '.join(map(repr, columns))}: "
-                f"leave one of them out of the {role}."
-            )
-        columns[name] = values
-    return columns
-
-
-def model_for(
-    n: int,
-    time: ArrayLike | None,
-    location: Covariates | None,
-    scale: Covariates | None,
-    slopes: str,
-) -> Model:
-    """The model that a caller's arguments mean, for samples of `n` values."""
-    if slopes not in RECIPES:
-        raise InputError(f"Unknown slope recipe {slopes!r}. Valid recipes: {', '.join(RECIPES)}.")
-    recipe = RECIPES.index(slopes)
-    if location is None and scale is None:
-        if time is None:
-            return STATIONARY
-        years = checks.series(time, "time", n)
-        if np.ptp(years) == 0:
-            raise InputError("time is constant, so there is no trend to fit: leave it out.")
-        # Smaller numbers may count time in a unit of their own.
-        if years.min() > 1000:
-            checks.warn_unless_annual(n, years.min(), years.max())
-        trend = {TIME: years - years.min() + 1}
-        return Model(trend, trend, recipe, years.min())
-    if time is not None:
-        raise InputError(
-            "Give `time` for the trend model, or `location` and `scale`, not both. "
-            "Time can be one of the covariates."
-        )
-
-    model = Model(_columns(location, "location", n), _columns(scale, "scale", n), recipe)
-    for name in model.location.keys() & model.scale.keys():
-        if not np.array_equal(model.location[name], model.scale[name]):
-            raise InputError(f"The covariate {name!r} differs between the location and the scale.")
-    if n < 2 * len(model.names):
-        raise InputError(
-            f"Too few values: {n} usable, and a model of {len(model.names)} parameters needs at "
-            f"least {2 * len(model.names)}. Leave out covariates."
-        )
-    return model

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks, status
+from glme.numerics.distributions import GEV
 from glme.numerics.estimators import Estimator
 from glme.numerics.intervals.shape import Profile
 from glme.numerics.kernels.compiler import Floats
@@ -31,7 +32,7 @@ def float_or_array(values: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A fitted GEV. The shape `xi` has Hosking's sign: negative is a heavy tail.
+    """A fitted distribution. The shape `xi` has Hosking's sign: negative is a heavy tail.
 
     Check `usable` before you design from it; `status` says why not. Where there is no
     estimate, the parameters and all that follows from them are NaN.
@@ -44,14 +45,24 @@ class Fit:
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
-        return (
-            f"Fit(method={self.method!r}, n={self.n}, {params} (Hosking's sign), "
-            f"status={self.status!r})"
-        )
+        sign = " (Hosking's sign)" if "xi" in self.params else ""
+        family = "" if self._model.family == GEV else f"distribution={self.distribution!r}, "
+        described = f"method={self.method!r}, {family}n={self.n}, {params}{sign}"
+        return f"Fit({described}, status={self.status!r})"
 
     @property
     def method(self) -> str:
         return self._estimator.name
+
+    @property
+    def distribution(self) -> str:
+        """The name of the family that was fitted, such as "gev"."""
+        return self._model.family.name
+
+    @property
+    def weight(self) -> float:
+        """That of the penalty or the prior: as it was given, or as cross-validation chose it."""
+        return self._estimator.weight
 
     @property
     def n(self) -> int:
@@ -61,7 +72,9 @@ class Fit:
     def params(self) -> dict[str, float]:
         """`mu, sigma, xi`; or with a trend or covariates `mu0, mu1, ..., sigma0, sigma1, ..., xi`.
 
-        `sigma0, sigma1, ...` are the coefficients of the scale's logarithm.
+        `sigma0, sigma1, ...` are the coefficients of the scale's logarithm. Another
+        distribution has its own shapes: none for "gumbel", `skew` for "pe3" and "lp3", and `xi, h`
+        for "kappa".
         """
         values = self._model.coefficients(self._theta).tolist()
         return dict(zip(self._model.names, values, strict=True))
@@ -74,11 +87,20 @@ class Fit:
     @property
     def usable(self) -> bool:
         """Whether a design may rest on this fit: no flag forbids it, and `xi` is above -0.99."""
-        return bool(status.is_usable(int(self._result[FLAGS]), self._theta[-1]))
+        return bool(status.is_usable(int(self._result[FLAGS]), self._model.tail_index(self._theta)))
 
     @property
     def _theta(self) -> Floats:
         return self._result[:OBJECTIVE]
+
+    def frozen(self, at: float | Covariates | None = None) -> Any:
+        """The distribution of a year's maximum, with SciPy's `cdf`, `pdf`, `ppf`, `rvs` and so on.
+
+        Args:
+            at: As for `return_level`.
+        """
+        parameters = self._model.parameters_at(self._theta, self._model.point(at))
+        return self._model.distribution.frozen(*map(float_or_array, parameters))
 
     def return_level(self, period: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
         """The level that the fitted distribution exceeds with probability `1 / period` in a year.
@@ -93,7 +115,7 @@ class Fit:
         """
         periods = checks.periods(period)
         point = self._point(at, periods)
-        return float_or_array(self._model.return_level(self._theta, periods, point))
+        return self._known(self._model.return_level(self._theta, periods, point))
 
     def return_period(self, value: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
         """`1 / (1 - F(value))`, in years: the inverse of `return_level`.
@@ -123,7 +145,7 @@ class Fit:
         (levels,) = self._at_each(
             lambda *place: [level_at(*place)], 1, periods, self._point(at, periods)
         )
-        return float_or_array(levels)
+        return self._known(levels)
 
     def interval(
         self,
@@ -142,7 +164,7 @@ class Fit:
         Args:
             period, at: As for `return_level`.
             level: The confidence level, between 0 and 1.
-            seed: For the simulation.
+            seed: For the simulation of a GEV by ordinary L-moments. Other fits use fixed records.
         """
         periods, level, seed = checks.periods(period), checks.level(level), checks.seed(seed)
         point = self._point(at, periods)
@@ -152,7 +174,7 @@ class Fit:
         )
         lower, upper = self._at_each(lambda *place: limits()(*place), 2, periods, point)
         lower, upper = np.minimum(lower, estimates), np.maximum(upper, estimates)
-        return float_or_array(lower), float_or_array(upper)
+        return self._known(lower), self._known(upper)
 
     def profile(self, level: float = 0.95) -> Profile:
         """The shape's profile under this method's objective, with its interval at this `level`."""
@@ -160,12 +182,12 @@ class Fit:
 
     def gumbel_residuals(self) -> Floats:
         """The data on the standard Gumbel scale; infinite where the fit rules a value out."""
-        return self._model.distribution.to_gumbel(self._x, *self._yearly_parameters())
+        parameters = self._model.family_parameters(self._theta, self._model.covariates)
+        return self._model.family.to_gumbel(self._x, *parameters)
 
     def negative_log_likelihood(self) -> float:
         """Of the data at this estimate, with no penalty; infinite if it rules a value out."""
-        densities = self._model.distribution.log_density(self._x, *self._yearly_parameters())
-        return -float(densities.sum())
+        return -float(self._model.log_likelihood(self._x, self._theta))
 
     def row(self, periods: Sequence[float] = PERIODS) -> dict[str, Any]:
         """This fit as a row of a table, with its return levels for these `periods`."""
@@ -188,8 +210,9 @@ class Fit:
             answers[index] = answer(float(periods[index]), here)
         return np.moveaxis(answers, -1, 0)
 
-    def _yearly_parameters(self) -> tuple[Any, Any, Any]:
-        return self._model.parameters_at(self._theta, self._model.covariates)
+    def _known(self, levels: Any) -> Any:
+        """As users get them."""
+        return float_or_array(levels)
 
     def _point(self, at: ArrayLike | Covariates | None, periods: Floats) -> Point:
         point = self._model.point(at)

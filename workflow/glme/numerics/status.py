@@ -37,8 +37,8 @@ NO_INTERIOR_MAXIMUM = _flag(
 )
 EXTREME_SHAPE = _flag(
     "extreme_shape",
-    "The L-moment shape is outside (-0.99, 1), where a GEV hardly describes maxima. One wild value "
-    "can do this: check the data. Do not design from it.",
+    "The shape is outside (-0.99, 1), where the distribution hardly describes maxima. One wild "
+    "value can do this: check the data. Do not design from it.",
 )
 SHRUNKEN_SCALE = _flag(
     "shrunken_scale",
@@ -53,8 +53,8 @@ EXACT_FIT = _flag(
 NOT_CONVERGED = _flag("not_converged", "The search did not settle. There is no estimate.")
 NO_SOLUTION = _flag(
     "no_solution",
-    "No GEV with a positive scale fits these L-moments, as when nearly all values are equal, or "
-    "the penalty is at odds with the data. There is no estimate.",
+    "No distribution with a positive scale fits these L-moments, as when nearly all values are "
+    "equal, or the penalty is at odds with the data. There is no estimate.",
 )
 NOT_FINITE = _flag("not_finite", "The sample holds NaN or infinity. There is no estimate.")
 CONSTANT = _flag("constant", "All values of the sample are equal. There is no estimate.")
@@ -88,8 +88,23 @@ NOT_POOLED = _flag(
     "The station cannot be compared with the others of its region, and the region's table of sites "
     "says why. There is no estimate.",
 )
+OUTSIDE_FAMILY = _flag(
+    "outside_family",
+    "No member of this family of distributions has these L-moments, or only one that is too "
+    "extreme to compute. There is no estimate.",
+)
+EDGE_OF_FAMILY = _flag(
+    "edge_of_family",
+    "The nearest kappa distribution lies at an end of the range of its second shape. At h = -1 it "
+    "is the generalized logistic.",
+)
+NOT_POSITIVE = _flag(
+    "not_positive",
+    "The sample holds a value of 0 or less, which has no logarithm. There is no estimate.",
+)
 
-NO_ESTIMATE = NOT_CONVERGED | NO_SOLUTION | NOT_FINITE | CONSTANT | NOT_POOLED
+_UNFIT_DATA = NOT_FINITE | CONSTANT | NOT_POOLED | NOT_POSITIVE
+NO_ESTIMATE = NOT_CONVERGED | NO_SOLUTION | OUTSIDE_FAMILY | _UNFIT_DATA
 NOT_FOR_DESIGN = NO_ESTIMATE | NO_INTERIOR_MAXIMUM | EXTREME_SHAPE | SHRUNKEN_SCALE | EXACT_FIT
 HEAVIEST_SHAPE = -0.99  # at -1 the mean is infinite
 

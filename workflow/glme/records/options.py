@@ -1,7 +1,7 @@
 """The reading options. Each is a command-line flag and a key in a station's settings."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
@@ -25,6 +25,7 @@ class ReadOptions(BaseModel):
     """What a file leaves open. An unambiguous file needs none of it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    keeps_series: ClassVar[bool] = False
 
     column: str | None = Field(default=None, description="The column of values, by name or number.")
     station: str | None = Field(
@@ -103,3 +104,9 @@ class ReadOptions(BaseModel):
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return (given,) if isinstance(given, str | int | float) else given
+
+
+class SeriesOptions(ReadOptions):
+    """For a record that keeps its whole series, which is too large to keep for every station."""
+
+    keeps_series = True

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from glme.errors import InputError
 from glme.phrases import listing
 from glme.records.annual.covariates import read_covariate
 from glme.records.annual.maxima import Maxima, find_maxima
+from glme.records.dated import dated_values
 from glme.records.document import Document, open_document
 from glme.records.formats import FORMATS, Format
 from glme.records.options import ReadOptions
@@ -21,6 +22,7 @@ from glme.records.quantity import quantity_of
 from glme.records.reading import describe_reading
 from glme.records.record import SHORT_RECORD, Log, Record
 from glme.records.series import Series
+from glme.records.tables.numbers import side_of
 from glme.records.wording import LineError, count, spans
 
 if TYPE_CHECKING:
@@ -56,14 +58,21 @@ def format_of(document: Document) -> Format:
     return next(entry for entry in FORMATS if entry.recognises(document))
 
 
-def read_document(
-    document: Document, options: ReadOptions, log: Log, known: Format | None = None
-) -> Record:
+@contextmanager
+def _placing(document: Document) -> Iterator[None]:
+    """Says which sheet a refusal's line is in."""
     try:
-        return _read(document, known or format_of(document), options, log)
+        yield
     except LineError as error:
         cause = f"{error.cause} {document.place_of(error.line)}"
         raise LineError(error.line, cause.strip()) from None
+
+
+def read_document(
+    document: Document, options: ReadOptions, log: Log, known: Format | None = None
+) -> Record:
+    with _placing(document):
+        return _read(document, known or format_of(document), options, log)
 
 
 def read(path: str | os.PathLike[str], **reading_options: Any) -> "pd.Series":
@@ -88,16 +97,58 @@ def read(path: str | os.PathLike[str], **reading_options: Any) -> "pd.Series":
     Returns:
         The maxima, indexed by `year`, or by `row` from 0 if the file gives no years. Its `attrs`
         hold `unit`, `title`, `quantity`, `format`, `year_start`, `notes`, `warnings`, `left_out`,
-        `reading` (the lines used, the first and the largest values) and `covariates`. Each of the
-        `warnings` is also issued as a `UserWarning`.
+        `reading` (the lines used, the first and the largest values) and `covariates`; and by year,
+        the `historic` peaks that are left out, and the `bounds`, "<" or ">", of inexact values.
+        Each of the `warnings` is also issued as a `UserWarning`.
 
     Raises:
         InputError: If the file cannot be read with certainty, or an option is wrong.
     """
     import pandas as pd
 
+    record = read_maxima(path, _options(reading_options))
+    _issue(path, record.warnings)
+    rows = pd.RangeIndex(len(record.values), name="row")
+    index = rows if record.years is None else pd.Index(record.years, name="year")
+    series = pd.Series(record.values, index, name=record.column)
+    # Plain values only: pandas compares attrs when it joins series, and saves them as JSON.
+    series.attrs = {name: getattr(record, name) for name in _ATTRIBUTES} | {
+        "left_out": tuple(map(str, record.left_out)),
+        "covariates": {name: values.tolist() for name, values in record.covariates.items()},
+        "historic": {
+            year: None if np.isnan(value) else value for year, (value, _) in record.historic.items()
+        },
+        "bounds": {
+            int(label): "<" if side < 0 else ">"
+            for label, side in zip(index, record.sides, strict=True)
+            if side
+        },
+    }
+    return series
+
+
+def read_series(path: str | os.PathLike[str], **reading_options: Any) -> "pd.Series":
+    """The daily or finer values of a station file, by date, for `fit_peaks`.
+
+    It takes the arguments of `read`. Missing values are left out, and no year is. The `attrs` hold
+    `unit`, `title`, `quantity`, `notes`, `warnings` and `left_out`.
+    """
+    options, log = _options(reading_options), Log()
+    with naming(path), _placing(document := open_document(Path(path), options, log)):
+        series = _series_of(document, format_of(document), options, log)[0]
+        dated = dated_values(series, options, log)
+    _issue(path, log.warnings)
+    dated.attrs = {name: getattr(series, name) for name in ("unit", "title", "quantity")} | {
+        "notes": tuple(log.notes),
+        "warnings": tuple(log.warnings),
+        "left_out": tuple(map(str, log.left_out)),
+    }
+    return dated
+
+
+def _options(given: dict[str, Any]) -> ReadOptions:
     try:
-        options = ReadOptions(**reading_options)
+        return ReadOptions(**given)
     except ValidationError as error:
         problem = error.errors()[0]
         is_unknown = problem["type"] == "extra_forbidden"
@@ -105,26 +156,30 @@ def read(path: str | os.PathLike[str], **reading_options: Any) -> "pd.Series":
             f"use one of {', '.join(ReadOptions.model_fields)}" if is_unknown else problem["msg"]
         )
         raise InputError(f"the reading option `{problem['loc'][0]}` is wrong: {cause}.") from None
-    record = read_maxima(path, options)
-    for warning in record.warnings:
-        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
-    rows = pd.RangeIndex(len(record.values), name="row")
-    index = rows if record.years is None else pd.Index(record.years, name="year")
-    series = pd.Series(record.values, index, name=record.column)
-    # Plain values only: pandas compares attrs when it joins series, and saves them as JSON.
-    series.attrs = {name: getattr(record, name) for name in _ATTRIBUTES} | {
-        "left_out": tuple(f"{what} ({reason})" for what, reason in record.left_out),
-        "covariates": {name: values.tolist() for name, values in record.covariates.items()},
-    }
-    return series
 
 
-def _read(document: Document, file_format: Format, options: ReadOptions, log: Log) -> Record:
+def _issue(path: str | os.PathLike[str], texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(f"{os.fspath(path)}: {text}", stacklevel=3)
+
+
+def _series_of(
+    document: Document, file_format: Format, options: ReadOptions, log: Log
+) -> tuple[Series, str | None]:
+    """In its final unit; and the unit of the file's own numbers."""
     series = file_format.read(document, options, log)
-    quantity = series.quantity or quantity_of(series.column.name, series.unit)
+    series.quantity = series.quantity or quantity_of(series.column.name, series.unit)
     file_unit = series.unit and series.unit + f" / {series.divisor:g}" * (series.divisor != 1)
     series.rescale(options.factor, log)
     _report_other_lines(document, series, log)
+    return series, file_unit
+
+
+def _read(document: Document, file_format: Format, options: ReadOptions, log: Log) -> Record:
+    series, file_unit = _series_of(document, file_format, options, log)
+    # The maxima report the same duplicates.
+    dated = dated_values(series, options, Log()) if options.keeps_series else None
+    with_historic = series.values.copy()
     maxima = find_maxima(series, options, log)
     covariates = {
         covariate: read_covariate(covariate, series, maxima, options, log)
@@ -143,10 +198,29 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         left_out=tuple(log.left_out),
-        quantity=quantity,
+        sides=_sides(series, maxima.rows),
+        historic=_historic(series, with_historic, maxima),
+        dated=dated,
+        quantity=series.quantity,
         reading=describe_reading(series, maxima),
         file_unit=file_unit,
     )
+
+
+def _sides(series: Series, rows: np.ndarray) -> np.ndarray:
+    column = series.column
+    written = np.array([side_of(cell) for cell in column.texts[column.codes[rows]]], int)
+    return written if series.sides is None else np.sign(written + series.sides[rows])
+
+
+def _historic(series: Series, values: np.ndarray, maxima: Maxima) -> dict[int, tuple[float, int]]:
+    """The largest historic peak of each year that has no gauged one."""
+    if series.is_historic is None or (years := maxima.row_years) is None:
+        return {}
+    rows = np.flatnonzero(series.is_historic & ~np.isin(years, years[maxima.rows]))
+    rows = rows[np.lexsort([np.nan_to_num(values[rows], nan=-np.inf), years[rows]])]
+    peaks = zip(values[rows].tolist(), _sides(series, rows).tolist(), strict=True)
+    return dict(zip(years[rows].tolist(), peaks, strict=True))
 
 
 def _report_other_lines(document: Document, series: Series, log: Log) -> None:

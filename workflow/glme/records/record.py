@@ -1,7 +1,7 @@
 """The result of reading a file, with the account of how it was reached."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,18 @@ from glme.phrases import listing
 from glme.records.quantity import Quantity
 from glme.records.wording import spans
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 SHORT_RECORD = 30  # years
 
 
 class LeftOut(NamedTuple):
     what: str
     reason: str
+
+    def __str__(self) -> str:
+        return f"{self.what} ({self.reason})"
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,9 @@ class Record:
     `quantity` is "other" if the values are known to be neither flow nor rain, and None if unknown.
     `reading` gives, by label, the lines used and the first and largest values, ready to print.
     `file_unit` is that of the file's own numbers, before any factor.
+    `sides` is 1 where the true maximum is greater than the value, -1 where it is less, and else 0.
+    `historic` gives, by year, the value (or NaN) and the side of each historic peak. `dated` is the
+    whole series, if the options ask to keep it.
     """
 
     years: np.ndarray | None
@@ -38,6 +47,9 @@ class Record:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     left_out: tuple[LeftOut, ...]
+    sides: np.ndarray
+    historic: dict[int, tuple[float, int]] = field(default_factory=dict)
+    dated: "pd.Series | None" = None
     quantity: Quantity | None = None
     reading: dict[str, str] = field(default_factory=dict)
     file_unit: str | None = None

@@ -31,6 +31,8 @@ class Series:
     ends: np.ndarray | None = None  # of each row, where a row stands for a span of time
     excluded: dict[str, np.ndarray] = field(default_factory=dict)  # peaks to leave out, by reason
     cautions: dict[str, np.ndarray] = field(default_factory=dict)  # to warn of, at a maximum
+    is_historic: np.ndarray | None = None  # among the excluded
+    sides: np.ndarray | None = None  # 1 where a code says "greater than", and -1 "less than"
 
     def discard(self, rows: np.ndarray, reason: str, log: Log) -> None:
         """Makes values missing that the agency itself doubts."""

@@ -116,7 +116,8 @@ def new_figure(
 
 def add_legend(figure: Figure, axes: Axes, most_columns: int = 4) -> None:
     """The legend of these axes, above all panels, where it can hide no data."""
-    handles, labels = axes.get_legend_handles_labels()
+    by_label = {label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    handles, labels = list(by_label.values()), list(by_label)
     rows = -(-len(labels) // most_columns)
     if rows > 1:
         extra = 0.17 * (rows - 1) / figure.get_figheight()

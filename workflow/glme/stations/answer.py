@@ -13,7 +13,7 @@ from glme.analysis.wording import method_label
 from glme.errors import InputError
 from glme.numerics.result import DESIGN_PERIOD
 from glme.stations.cautions import doubts, flag_meanings
-from glme.stations.recommendation import LEADER, REASONS, REGIONAL_LEADER, baseline, candidates
+from glme.stations.recommendation import LEADER, REASONS, REGIONAL_LEADER, baseline_of, candidates
 
 # The other estimators must stand this share of the level's height above it, for a caution.
 _CLEARLY = 0.02
@@ -56,8 +56,8 @@ def find_answer(analysis: Analysis, asked: Sequence[str], prior: str) -> Answer 
     level, for_design = others.pop(method), _to_design_for(fit, analysis.at)
     lower, upper, lacking = _interval(analysis, method, "interval")
     prior_free = None
-    if has_posterior(method) and baseline(analysis.model) in analysis.fits:
-        *limits, also_lacking = _interval(analysis, baseline(analysis.model), "prior-free interval")
+    if has_posterior(method) and baseline_of(analysis) in analysis.fits:
+        *limits, also_lacking = _interval(analysis, baseline_of(analysis), "prior-free interval")
         prior_free, lacking = (limits[0], limits[1]), lacking + also_lacking
 
     cautions = [
@@ -68,10 +68,8 @@ def find_answer(analysis: Analysis, asked: Sequence[str], prior: str) -> Answer 
     cautions += [*doubts(analysis, fit, for_design), *lacking]
     cautions += _if_lowest(level, for_design, others, float(np.median(analysis.values)))
     if_stationary = None
-    if analysis.model != "stationary":
-        steady = glme.fit(
-            analysis.values, method, prior=prior if has_posterior(method) else "default"
-        )
+    if analysis.model != "stationary" and analysis.refit:
+        steady = analysis.refit(method, changes=False)
         if_stationary = _to_design_for(steady, None) if steady.usable else None
     if if_stationary is not None and for_design < if_stationary:
         cautions.append(
@@ -80,8 +78,8 @@ def find_answer(analysis: Analysis, asked: Sequence[str], prior: str) -> Answer 
         )
     return Answer(
         method=method,
-        reason=_reason(analysis.model, method, order, prior),
-        shape=fit.params["xi"],
+        reason=_reason(analysis, method, order, asked, prior),
+        shape=fit.params.get("xi", math.nan),
         level=level,
         lower=lower,
         upper=upper,
@@ -110,13 +108,21 @@ def _to_design_for(fit: glme.Fit, at: Any) -> float:
     return (fit.design_level if has_posterior(fit.method) else fit.return_level)(DESIGN_PERIOD, at)
 
 
-def _reason(model: str, method: str, order: list[str], prior: str) -> str:
+def _reason(
+    analysis: Analysis, method: str, order: list[str], asked: Sequence[str], prior: str
+) -> str:
+    subject = analysis.stationary_because
     if method != order[0]:
         return f"It leads because the {order[0]} fit should not be used."
-    if method == LEADER and prior != "default":
+    if method == LEADER and (prior != "default" or subject):
         return "It leads because its design level allows for the uncertainty of the fit."
-    asked = f"It leads as the {'first' if order[1:] else 'only'} estimator that was asked for."
-    return REASONS.get((method, model == "stationary"), asked)
+    if not asked and method not in (LEADER, REGIONAL_LEADER):
+        return f"It leads because the posterior GLME does not work with {subject}."
+    as_asked = f"It leads as the {'first' if order[1:] else 'only'} estimator that was asked for."
+    is_studied = not subject and analysis.fits[method].weight == 1
+    return (
+        REASONS.get((method, analysis.model == "stationary"), as_asked) if is_studied else as_asked
+    )
 
 
 def _fault(fit: glme.Fit) -> str:

@@ -27,7 +27,8 @@ def doubts(analysis: Analysis, fit: glme.Fit, level: float) -> Iterator[str]:
     """`level` is the one that the report tells its reader to design for."""
     yield from flag_meanings(fit)
     values = analysis.values
-    residuals = fit.gumbel_residuals()
+    # A value that counts only as a limit may lie beyond a bound, and is then no fault.
+    residuals = np.where(np.isinf(fit.negative_log_likelihood()), analysis.residuals(fit), 0)
     if (too_high := np.isposinf(residuals)).any():
         yield (
             f"The fit has an upper bound below what was observed ({_name(analysis, too_high)}), "
@@ -38,20 +39,20 @@ def doubts(analysis: Analysis, fit: glme.Fit, level: float) -> Iterator[str]:
             f"The fit has a lower bound above what was observed ({_name(analysis, too_low)}), "
             "so it does not describe the whole record. Check those values."
         )
-    if fit.params["xi"] <= _INFINITE_VARIANCE:
+    if analysis.shared.family.has_tail_index and fit.params["xi"] <= _INFINITE_VARIANCE:
         yield (
             f"The fitted tail is so heavy that its variance is infinite (shape "
             f"{fit.params['xi']:.2f}, in Hosking's sign). One more large year could move the "
             "level far."
         )
     middle = np.median(values)
-    if level - middle > _MOST_HEIGHTS * (values.max() - middle):
-        yield f"The level is far above anything observed, which was at most {plain(values.max())}."
+    if level - middle > _MOST_HEIGHTS * ((largest := analysis.largest) - middle):
+        yield f"The level is far above anything observed, which was at most {plain(largest)}."
     if level < middle:
         yield "The model puts the level below the median of the record. Check that it should."
-    if MOST_RECORD_LENGTHS * len(values) < DESIGN_PERIOD:
+    if MOST_RECORD_LENGTHS * analysis.length < DESIGN_PERIOD:
         yield (
-            f"{DESIGN_PERIOD} years is far beyond this record of {len(values)}, so the level "
+            f"{DESIGN_PERIOD} years is far beyond this record of {analysis.length}, so the level "
             "rests more on the assumed distribution than on the data."
         )
     if analysis.model == "stationary" and analysis.trend_test.p < SIGNIFICANCE:
@@ -80,9 +81,9 @@ def _if_one_year_decides(analysis: Analysis, fit: glme.Fit) -> Iterator[str]:
 
 
 def _name(analysis: Analysis, chosen: np.ndarray, most: int = 3) -> str:
+    values, years = analysis.fitted
     names = [
-        plain(analysis.values[row])
-        + ("" if analysis.years is None else f" in {analysis.years[row]}")
+        plain(values[row]) + ("" if years is None else f" in {years[row]}")
         for row in np.flatnonzero(chosen)
     ]
     return listing(names, most)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from glme.records import Record
 from glme.records.quantity import Quantity, quantity_of
-from glme.stations.cautions import MOST_RECORD_LENGTHS
 from glme.stations.maxima import maxima_frame
 from glme.stations.settings import StationSettings
 
@@ -34,11 +33,6 @@ class Gauge:
     @property
     def periods(self) -> list[float]:
         return self.settings.reported_periods
-
-    @property
-    def far_periods(self) -> list[float]:
-        reach = MOST_RECORD_LENGTHS * len(self.record.values)
-        return [period for period in self.periods if period > reach]
 
     @property
     def maxima(self) -> pd.DataFrame:

@@ -4,10 +4,13 @@ docs/evidence.md gives the reasons, and `make studies` measures them afresh.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from glme.numerics.estimators import BAYES, REGIONAL
 from glme.records.quantity import Quantity
+
+if TYPE_CHECKING:
+    from glme.analysis.series import Analysis
 
 LEADER, REGIONAL_LEADER = BAYES.name, REGIONAL.name
 _FALLBACKS = ("mle", "glme.b.c1")
@@ -26,9 +29,13 @@ REASONS = {
 }
 
 
-def baseline(model: str) -> str:
+def baseline(model: str, is_censored: bool = False) -> str:
     """The best estimator that has no posterior, for a `stationary` model or a changing one."""
-    return "lme" if model == "stationary" else "gmle.cd"
+    return "mle" if is_censored else "lme" if model == "stationary" else "gmle.cd"
+
+
+def baseline_of(analysis: "Analysis") -> str:
+    return baseline(analysis.model, bool(analysis.shared.censoring))
 
 
 def candidates(model: str, asked: Sequence[str]) -> list[str]:

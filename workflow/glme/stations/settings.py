@@ -1,17 +1,31 @@
 """A station's settings: from the YAML file beside its data, and from the command line's flags."""
 
+import math
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, Field, FiniteFloat, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    FiniteFloat,
+    PlainValidator,
+    ValidationError,
+    field_validator,
+)
 
 from glme.errors import InputError
-from glme.numerics.estimators import estimator_named
+from glme.numerics.censoring import Range
+from glme.numerics.checks import run_in_days
+from glme.numerics.estimators import CROSS_VALIDATED, estimator_named
+from glme.numerics.moments import HIGHEST_ETA
 from glme.numerics.posterior.priors import as_prior
 from glme.numerics.result import DESIGN_PERIOD
-from glme.records.options import ReadOptions
+from glme.records.options import ReadOptions, SeriesOptions
+from glme.stations.historic import Period as HistoricYears
+from glme.stations.historic import flood_of, period_of
 from glme.yaml_file import explain, read_yaml
 
 SUFFIXES = (".yaml", ".yml")
@@ -21,7 +35,7 @@ YEAR = "year"
 # These describe a region, and mean nothing for one station.
 REGION_KEYS = ("side_by_side", "growth_curve")
 
-_SHORT_FLAGS = {"methods": "method", "periods": "period"}
+_SHORT_FLAGS = {"methods": "method", "periods": "period", "floods": "flood"}
 
 
 def _one_line(text: str) -> str:
@@ -32,11 +46,24 @@ def _covariate(name: str) -> str:
     return YEAR if name.strip().lower() == YEAR else name.strip()
 
 
+def _weight(given: Any) -> float | str:
+    with suppress(TypeError, ValueError):
+        if 0 <= float(given) < math.inf:
+            return float(given)
+    if str(given).lower() == CROSS_VALIDATED:
+        return CROSS_VALIDATED
+    raise ValueError(f"should be a number of at least 0, or cv; it is {given!r}.")
+
+
 Label = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 Method = Annotated[str, AfterValidator(lambda name: estimator_named(name.lower()).name)]
 Prior = Annotated[str, AfterValidator(lambda text: as_prior(text).name)]
 Period = Annotated[FiniteFloat, Field(gt=1, le=1_000_000)]
 Covariate = Annotated[str, Field(min_length=1), AfterValidator(_covariate)]
+HistoricPeriod = Annotated[HistoricYears, PlainValidator(period_of)]
+Flood = Annotated[Range, PlainValidator(flood_of)]
+Weight = Annotated[float | str, PlainValidator(_weight)]
+Run = Annotated[float, PlainValidator(run_in_days)]
 
 
 class StationSettings(ReadOptions):
@@ -73,6 +100,41 @@ class StationSettings(ReadOptions):
     slopes: Literal["published", "text", "likelihood"] = Field(
         default="published", description="How the LME and the GLME estimate the slopes of a change."
     )
+    distribution: Literal["gev", "gumbel", "glo", "gpa", "gno", "pe3", "lp3", "kappa"] = Field(
+        default="gev", description="The distribution of the annual maxima."
+    )
+    threshold: FiniteFloat | None = Field(
+        default=None, description="Fit the peaks over this value, from a daily or finer series."
+    )
+    events_per_year: FiniteFloat | None = Field(
+        default=None, gt=0, description="Fit the peaks over the threshold that gives so many."
+    )
+    run: Run = Field(
+        default=1.0, description="The days, or a time such as 6h, that end a cluster; by default 1."
+    )
+    historic: tuple[HistoricPeriod, ...] = Field(
+        default=(),
+        description="Years in which every flood above a threshold is known: 1876-1909 above 25000.",
+    )
+    floods: dict[int, Flood] = Field(
+        default={},
+        description="A historic flood that the file lacks: a value, LOW to HIGH, or above.",
+    )
+    censored: bool = Field(
+        default=False, description="Fit values that are marked as less or greater than as limits."
+    )
+    low_threshold: FiniteFloat | None = Field(
+        default=None, description="Maxima under this count only as being under it."
+    )
+    eta: int = Field(
+        default=0,
+        ge=0,
+        le=HIGHEST_ETA,
+        description="The order, 1 to 4, of LH-moments for the LME and the GLMEs.",
+    )
+    weight: Weight = Field(
+        default=1.0, description="The weight of each penalty: a number, or cv to cross-validate."
+    )
     title: Label | None = Field(default=None, description="The station's name, for headings.")
     unit: Label | None = Field(
         default=None, description="The unit of the values. It is a label, and converts nothing."
@@ -84,7 +146,7 @@ class StationSettings(ReadOptions):
         default="gev", description="The distribution of a region's index-flood growth curve."
     )
 
-    @field_validator("methods", "periods", "location", "scale", mode="before")
+    @field_validator("methods", "periods", "location", "scale", "historic", mode="before")
     @classmethod
     def _as_list(cls, given: Any) -> Any:
         return [given] if isinstance(given, str) else given
@@ -98,6 +160,7 @@ class StationSettings(ReadOptions):
         "model",
         "slopes",
         "growth_curve",
+        "distribution",
         "step",
         "date_order",
         "decimal",
@@ -129,10 +192,21 @@ class StationSettings(ReadOptions):
         return self.model != "trend" and not self.predictors
 
     @property
+    def takes_peaks(self) -> bool:
+        return self.threshold is not None or self.events_per_year is not None
+
+    @property
+    def has_own_model(self) -> bool:
+        """Whether its levels are to rest on anything but a GEV of the maxima alone."""
+        has_limits = self.historic or self.censored or self.low_threshold is not None
+        return bool(has_limits or self.takes_peaks or self.distribution != "gev")
+
+    @property
     def read_options(self) -> ReadOptions:
         columns = [name for name in self.covariates + self.predictors if name != YEAR]
         given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
-        return ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
+        kind = SeriesOptions if self.takes_peaks else ReadOptions
+        return kind.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
 
 
 def flag(key: str) -> str:
@@ -201,13 +275,16 @@ def combine(*layers: Layer) -> StationSettings:
         raise InputError("\n".join(causes)) from None
 
 
-def _displaced(values: Mapping[str, Any], flags: Mapping[str, Any]) -> tuple[str, ...]:
-    """A later choice of the model overrides an earlier one, however that was made."""
+def _displaced(values: Mapping[str, Any], flags: Mapping[str, Any]) -> Iterator[str]:
+    """A later choice of the model or the threshold overrides an earlier one, however made."""
+    if "threshold" in flags or "events_per_year" in flags:
+        yield from ("threshold", "events_per_year")
     if "location" in flags or "scale" in flags:
-        return ("model",)
-    if "model" in flags and ("location" in values or "scale" in values):
-        return ("location", "scale", "covariates", "at")
-    return ("at",) if flags.get("model") == "stationary" else ()
+        yield "model"
+    elif "model" in flags and ("location" in values or "scale" in values):
+        yield from ("location", "scale", "covariates", "at")
+    elif flags.get("model") == "stationary":
+        yield "at"
 
 
 def _exists(file: Path) -> bool:
@@ -220,6 +297,6 @@ def _exists(file: Path) -> bool:
 
 def _explain(fault: Mapping[str, Any]) -> str:
     cause = explain(fault, StationSettings)
-    if len(fault["loc"]) > 1 and "," in str(fault["input"]):
+    if len(fault["loc"]) > 1 and fault["loc"][0] != "floods" and "," in str(fault["input"]):
         cause += " For several, repeat the flag, or write a list in the settings as [a, b]."
     return cause

@@ -4,7 +4,7 @@ import functools
 import math
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,24 @@ import pandas as pd
 from glme.analysis.series import Analysis, analyse
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE, is_far_outside
-from glme.numerics.estimators import PAPER_METHODS
+from glme.numerics.estimators import MOMENTS, PAPER_METHODS
 from glme.numerics.intervals.simulated import LONGEST_RECORD
+from glme.numerics.regions.ratios import FEWEST_YEARS
 from glme.numerics.result import PERIODS, level_column
 from glme.numerics.trend_test import sen_slope
 from glme.records import Record, read_maxima
 from glme.render.wording import plain
 from glme.stations.answer import Answer, find_answer, why_no_answer
+from glme.stations.approach import Approach
 from glme.stations.gauge import Gauge
-from glme.stations.recommendation import LEADER, PriorChoice, baseline, candidates, choose_prior
+from glme.stations.recommendation import (
+    LEADER,
+    PriorChoice,
+    baseline,
+    baseline_of,
+    candidates,
+    choose_prior,
+)
 from glme.stations.regions.share import Share
 from glme.stations.settings import YEAR, StationSettings, settings_files
 
@@ -35,12 +44,18 @@ class Station(Gauge):
     region has its `share` of that.
     """
 
+    approach: Approach
     analysis: Analysis
     at: dict[str, float]
     prior: PriorChoice
     answer: Answer | None
     cautions: tuple[str, ...]
     share: Share | None
+
+    @property
+    def method(self) -> str:
+        """The leading one, or with no answer the first."""
+        return self.answer.method if self.answer else next(iter(self.analysis.fits))
 
     @property
     def unusable(self) -> list[str]:
@@ -55,9 +70,9 @@ class Station(Gauge):
 
     @functools.cached_property
     def sen_slope(self) -> tuple[float, float, float] | None:
-        """The change a year, with its 95% limits. None with no years, or with too many."""
+        """The change a year, with its 95% limits. None with too few years, or too many."""
         years = self.record.years
-        if years is None or len(years) > LONGEST_RECORD:
+        if years is None or not FEWEST_YEARS <= len(years) <= LONGEST_RECORD:
             return None
         return sen_slope(self.record.values, years)
 
@@ -73,14 +88,28 @@ class Station(Gauge):
             unit=self.unit or "",
             levels_at=self.levels_at,
             xi_sign="Hosking's: negative is a heavy tail",
+            **self._choices,
         )
+
+    @property
+    def _choices(self) -> dict[str, Any]:
+        """Columns for what sets the fits apart from plain ones, if anything does."""
+        fits = self.analysis.fits
+        if not any(bases := list(map(self.approach.basis, fits))):
+            return {}
+        return {
+            "distribution": [fit.distribution for fit in fits.values()],
+            "eta": list(map(self.approach.eta_of, fits)),
+            "weight": [fit.weight for fit in fits.values()],
+            "basis": bases,
+        }
 
     @property
     def methods_with_interval(self) -> list[str]:
         """The leading estimator, and beside a posterior the baseline, if they have a limit."""
         if self.answer is None:
             return []
-        limits = {baseline(self.analysis.model): self.answer.prior_free or (math.nan,)}
+        limits = {baseline_of(self.analysis): self.answer.prior_free or (math.nan,)}
         limits[self.answer.method] = self.answer.lower, self.answer.upper
         return [method for method in limits if not np.isnan(limits[method]).all()]
 
@@ -94,13 +123,16 @@ def study_station(file: Path, settings: StationSettings) -> Station:
 def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
     file, settings, record, quantity = gauge.file, gauge.settings, gauge.record, gauge.quantity
     prior = choose_prior(settings.prior, quantity)
+    approach = Approach(record, settings)
     try:
         _check_model(record, settings)
         at = _point(record, settings)
-        if share and share.fit and share.fit.n < MIN_SIZE and settings.may_be_stationary:
+        is_plain = settings.may_be_stationary and not approach.subject and settings.weight == 1
+        if share and share.fit and share.fit.n < MIN_SIZE and is_plain:
             analysis = share.as_analysis(record)
         else:
-            analysis = _analyse(record, settings, at, prior.name)
+            analysis = _analyse(approach, at, prior.name)
+        of_approach = list(approach.doubts())
     except InputError as refusal:
         raise InputError(f"{file}: {refusal}{_left_out_hint(record, refusal)}") from None
 
@@ -110,6 +142,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
     answer = find_answer(analysis, settings.methods, prior.name)
     cautions = [
         *(answer.cautions if answer else why_no_answer(analysis, settings.methods)),
+        *of_approach,
         *of_region,
         *_doubts_about_point(record, settings, at),
         *_doubts_about_unit(record, settings),
@@ -124,6 +157,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
         gauge.settings_files,
         settings,
         record,
+        approach,
         analysis,
         at,
         prior,
@@ -172,9 +206,9 @@ def _point(record: Record, settings: StationSettings) -> dict[str, float]:
     return {name: float(settings.at.get(name, _observed(record, name)[-1])) for name in names}
 
 
-def _analyse(
-    record: Record, settings: StationSettings, at: dict[str, float], prior: str
-) -> Analysis:
+def _analyse(approach: Approach, at: dict[str, float], prior: str) -> Analysis:
+    record, settings = approach.record, approach.settings
+
     def in_model(name: str, values: Any) -> Any:
         # Time counts from 1 in the first year, as in the trend model.
         return values - _observed(record, YEAR)[0] + 1 if name == YEAR else values
@@ -183,12 +217,14 @@ def _analyse(
         return {name: in_model(name, _observed(record, name)) for name in names}
 
     def methods(model: str) -> list[str]:
-        if not settings.methods:
-            return [*PAPER_METHODS, *candidates(model, ())[::-1]]
+        usual = [*PAPER_METHODS, *candidates(model, ())[::-1], MOMENTS.name]
+        chosen = list(settings.methods or filter(approach.takes, usual))
         # A posterior is always shown beside an interval that takes no prior.
-        return [*settings.methods, *([baseline(model)] if LEADER in settings.methods else [])]
+        chosen += [baseline(model, bool(approach.model.censoring))] * (LEADER in chosen)
+        approach.check(list(dict.fromkeys(chosen)))
+        return chosen
 
-    return analyse(
+    analysis = analyse(
         record.values,
         record.years,
         methods=methods,
@@ -198,7 +234,10 @@ def _analyse(
         location=covariates(settings.location),
         scale=covariates(settings.scale),
         at={name: in_model(name, at[name]) for name in at} if settings.predictors else at.get(YEAR),
+        fit_with=approach.fit,
+        stationary_because=approach.subject,
     )
+    return replace(analysis, shared=approach.model, peaks=approach.peaks and approach.peaks.values)
 
 
 def _left_out_hint(record: Record, refusal: InputError) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from glme.evidence import (
     comparison,
     coverage,
+    extensions,
     penalty_search,
     prior_cost,
     recovery,
@@ -22,6 +23,8 @@ STUDIES: dict[str, Callable[..., Any]] = {
     "trend_slopes": comparison.compare_slopes,
     "prior_cost": prior_cost.assess,
     "unseen_years": unseen_years.judge,
+    "extensions_unseen": extensions.judge,
+    "extension_coverage": extensions.coverage,
     "simulated_regions": regions.assess,
     "penalty_search": penalty_search.search,
     "covariate_recovery": recovery.recover,

@@ -9,19 +9,30 @@ from numpy.typing import ArrayLike
 
 from glme.numerics.kernels import gev
 from glme.numerics.kernels.compiler import Floats
+from glme.numerics.kernels.lmoments import from_maxima
+
+# The quadrature holds for a tail index of at most this size.
+WIDEST_INDEX = 0.97
 
 
-def _quadrature() -> tuple[Floats, Floats]:
-    """Gumbel variates, and the weight of each in the first four L-moments."""
+@functools.cache
+def _quadrature(eta: int) -> tuple[Floats, Floats]:
+    """Gumbel variates, and the weight of each in the first four L-moments, or LH-moments."""
     step = 0.03
     places = np.arange(-2.48, 7.15, step)
     y = np.sinh(places)
-    p = np.exp(-np.exp(-y))
-    chances = step * np.cosh(places) * np.exp(-y) * p
-    return y, chances[:, None] * np.polynomial.legendre.legvander(2 * p - 1, 3)
+    sizes = eta + np.arange(1, 5)[:, None]
+    densities_of_largest = sizes * np.exp(-y - sizes * np.exp(-y))
+    chances = step * np.cosh(places) * densities_of_largest
+    return y, np.einsum("ra,ay->yr", from_maxima(4, eta), chances)
 
 
-_GUMBELS, _WEIGHTS = _quadrature()
+@functools.cache
+def _shape_by_skewness(family: "Distribution", eta: int) -> Any:
+    from scipy.interpolate import make_interp_spline
+
+    skewness = family.lmoments(0, 1, family.shape_grid, eta=eta)[2]
+    return functools.partial(make_interp_spline(skewness, family.shape_grid, 5), extrapolate=False)
 
 
 class Distribution(ABC):
@@ -35,6 +46,21 @@ class Distribution(ABC):
     parameters: ClassVar[tuple[str, ...]] = ("mu", "sigma", "xi")
     # The shapes that L-moments can give, in order of rising L-skewness.
     shape_grid: ClassVar[Floats]
+    # The first shape's range in a simulation, in order of falling L-skewness.
+    simulated_shapes: ClassVar[tuple[float, float]] = (-1.025, 1.025)
+    # The range of any second shape, where it is searched or simulated.
+    second_shapes: ClassVar[tuple[float, float] | None] = None
+    # Whether the first shape is the tail's index, as the GEV's is, so that penalties suit it.
+    has_tail_index: ClassVar[bool] = False
+    has_regular_likelihood: ClassVar[bool] = False
+    has_product_moments: ClassVar[bool] = False  # as its parameters
+    needs_positive_values: ClassVar[bool] = False
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     @abstractmethod
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
@@ -45,6 +71,16 @@ class Distribution(ABC):
 
     @abstractmethod
     def _log_density(self, z: Any, shapes: tuple[Any, ...]) -> Any: ...
+
+    def fitted_values(self, x: ArrayLike) -> Any:
+        """The values whose moments the family is fitted to."""
+        return x
+
+    def frozen(self, *parameters: Any) -> Any:
+        """A member, as a frozen SciPy distribution."""
+        from glme.numerics.distributions.scipy_style import Continuous
+
+        return Continuous(self, name=self.name)(*parameters)
 
     def from_gumbel(self, y: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
         """The value that is as rare as the standard Gumbel variate `y`."""
@@ -74,30 +110,27 @@ class Distribution(ABC):
         y = -np.log(-np.log1p(-1 / np.asarray(period, dtype=float)))
         return self.from_gumbel(y, *parameters)
 
-    def lmoments(self, mu: Any, sigma: Any, *shapes: Any) -> tuple[Any, Any, Any, Any]:
-        """`lambda1, lambda2, tau3, tau4`, as integrals of the quantile function (Hosking, 1990)."""
-        z = self._from_gumbel(_GUMBELS, tuple(np.asarray(shape)[..., None] for shape in shapes))
-        l1, l2, l3, l4 = np.einsum("...y,yr->r...", z, _WEIGHTS)
+    def lmoments(self, mu: Any, sigma: Any, *shapes: Any, eta: int = 0) -> tuple[Any, ...]:
+        """`lambda1, lambda2, tau3, tau4`, as integrals of the quantile function (Hosking, 1990).
+
+        With `eta`, the LH-moments of that order (Wang, 1997).
+        """
+        gumbels, weights = _quadrature(eta)
+        z = self._from_gumbel(gumbels, tuple(np.asarray(shape)[..., None] for shape in shapes))
+        l1, l2, l3, l4 = np.einsum("...y,yr->r...", z, weights)
         return mu + sigma * l1, sigma * l2, l3 / l2, l4 / l2
 
-    def from_lmoments(self, l1: Any, l2: Any, *ratios: Any) -> tuple[Any, ...]:
+    def from_lmoments(self, l1: Any, l2: Any, *ratios: Any, eta: int = 0) -> tuple[Any, ...]:
         """The parameters with these L-moments and ratios `t3, t4, t5`. NaN if no member has them.
 
         A family uses as many of them as it has parameters.
         """
-        shapes = self._shapes_with(ratios)
-        mean, spread, *_ = self.lmoments(0.0, 1.0, *shapes)
+        shapes = (_shape_by_skewness(self, eta)(*ratios)[()],) if eta else self._shapes_with(ratios)
+        mean, spread, *_ = self.lmoments(0.0, 1.0, *shapes, eta=eta)
         return l1 - mean * l2 / spread, l2 / spread, *shapes
 
     def _shapes_with(self, ratios: tuple[Any, ...]) -> tuple[Any, ...]:
-        return (self._shape_by_skewness(ratios[0])[()],)
-
-    @functools.cached_property
-    def _shape_by_skewness(self) -> Any:
-        from scipy.interpolate import make_interp_spline
-
-        spline = make_interp_spline(self.lmoments(0, 1, self.shape_grid)[2], self.shape_grid, k=5)
-        return functools.partial(spline, extrapolate=False)
+        return (_shape_by_skewness(self, 0)(ratios[0])[()],)
 
 
 def bend(v: Any, xi: Any) -> Any:

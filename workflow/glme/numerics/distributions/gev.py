@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glme.numerics.distributions.base import Distribution, bend, unbend
+from glme.numerics.distributions.base import WIDEST_INDEX, Distribution, bend, unbend
 
 
 class GeneralizedExtremeValue(Distribution):
@@ -16,7 +16,14 @@ class GeneralizedExtremeValue(Distribution):
     """
 
     name, title = "gev", "generalized extreme value"
-    shape_grid = np.linspace(4.5, -0.97, 300)
+    shape_grid = np.linspace(4.5, -WIDEST_INDEX, 300)
+    has_tail_index = has_regular_likelihood = True
+
+    def frozen(self, *parameters: Any) -> Any:
+        from scipy import stats
+
+        mu, sigma, xi = parameters
+        return stats.genextreme(xi, mu, sigma)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         return bend(y, *shapes)

@@ -13,6 +13,7 @@ class GeneralizedNormal(Distribution):
 
     name, title = "gno", "generalized normal"
     shape_grid = np.linspace(3.2, -3.2, 300)
+    simulated_shapes = (-2.5, 2.5)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         return bend(special.ndtri_exp(-np.exp(-np.asarray(y))), *shapes)

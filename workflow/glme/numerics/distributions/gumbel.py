@@ -11,6 +11,13 @@ class Gumbel(Distribution):
     """`F(x) = exp(-exp(-(x - mu) / sigma))`."""
 
     name, title, parameters = "gumbel", "Gumbel", ("mu", "sigma")
+    has_regular_likelihood = True
+
+    def frozen(self, *parameters: Any) -> Any:
+        from scipy import stats
+
+        mu, sigma = parameters
+        return stats.gumbel_r(mu, sigma)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         return np.asarray(y)

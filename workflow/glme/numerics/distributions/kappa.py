@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from glme.numerics.distributions.base import Distribution, bend, unbend
+from glme.numerics.distributions.base import WIDEST_INDEX, Distribution, bend, unbend
 
 _MOST_STEPS, _DIFFERENCE, _TOLERANCE = 60, 1e-6, 1e-10
 
@@ -17,9 +17,17 @@ class Kappa(Distribution):
 
     name, title = "kappa", "kappa"
     parameters: ClassVar[tuple[str, ...]] = ("mu", "sigma", "xi", "h")
+    second_shapes: ClassVar[tuple[float, float] | None] = (-1.0, 2.0)
+    has_tail_index = True
 
     def _both(self, shapes: tuple[Any, ...]) -> tuple[Any, ...]:
         return shapes
+
+    def frozen(self, *parameters: Any) -> Any:
+        from scipy import stats
+
+        mu, sigma, xi, h = *parameters[:2], *self._both(parameters[2:])
+        return stats.kappa4(h, xi, mu, sigma)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         xi, h = self._both(shapes)
@@ -58,12 +66,12 @@ class Kappa(Distribution):
             step = np.array([b * now[1] - d * now[0], c * now[0] - a * now[1]]) / (a * d - b * c)
             xi, h = shapes + step / np.maximum(1, 4 * np.hypot(*step) / (1 + np.abs(xi)))
             h = np.maximum(h, -1)
-            shapes = np.array([np.clip(xi, -0.97, 0.97 / np.maximum(-h, 1e-3)), h])
+            shapes = np.array([np.clip(xi, -WIDEST_INDEX, WIDEST_INDEX / np.maximum(-h, 1e-3)), h])
         return tuple(np.where(np.abs(miss(*shapes)).max(axis=0) < 1e-8, shapes, np.nan))
 
 
 class _HeldKappa(Kappa):
-    parameters = Distribution.parameters
+    parameters, second_shapes = Distribution.parameters, None
     h: ClassVar[float]
 
     def _both(self, shapes: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -76,7 +84,7 @@ class GeneralizedLogistic(_HeldKappa):
     name, title, h = "glo", "generalized logistic", -1.0
 
     def _shapes_with(self, ratios: tuple[Any, ...]) -> tuple[Any, ...]:
-        return (np.where(np.abs(ratios[0]) < 0.97, -ratios[0], np.nan)[()],)
+        return (np.where(np.abs(ratios[0]) < WIDEST_INDEX, -ratios[0], np.nan)[()],)
 
 
 class GeneralizedPareto(_HeldKappa):
@@ -84,6 +92,12 @@ class GeneralizedPareto(_HeldKappa):
 
     name, title, h = "gpa", "generalized Pareto", 1.0
 
+    def frozen(self, *parameters: Any) -> Any:
+        from scipy import stats
+
+        mu, sigma, xi = parameters
+        return stats.genpareto(-xi, mu, sigma)
+
     def _shapes_with(self, ratios: tuple[Any, ...]) -> tuple[Any, ...]:
-        t3 = np.where(np.abs(ratios[0]) < 0.97, ratios[0], np.nan)
+        t3 = np.where(np.abs(ratios[0]) < WIDEST_INDEX, ratios[0], np.nan)
         return ((1 - 3 * t3) / (1 + t3),)

@@ -22,6 +22,14 @@ class PearsonIII(Distribution):
 
     name, title, parameters = "pe3", "Pearson III", ("mu", "sigma", "skew")
     shape_grid = np.sinh(np.linspace(-3.3, 3.3, 200))
+    simulated_shapes = (7.0, -7.0)
+    has_product_moments = True
+
+    def frozen(self, *parameters: Any) -> Any:
+        from scipy import stats
+
+        mu, sigma, skew = parameters
+        return stats.pearson3(skew, mu, sigma)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         alpha, factor, log_p = np.broadcast_arrays(*_as_gamma(*shapes), -np.exp(-np.asarray(y)))

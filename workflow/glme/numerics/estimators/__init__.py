@@ -15,6 +15,7 @@ from glme.numerics.estimators.base import Estimator
 from glme.numerics.estimators.bayes import BAYES, REGIONAL
 from glme.numerics.estimators.likelihood import GMLE, MLE
 from glme.numerics.estimators.lmoments import GLME, LME
+from glme.numerics.estimators.product_moments import MOMENTS
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Model
 from glme.numerics.penalties import (
@@ -27,6 +28,7 @@ from glme.numerics.penalties import (
 from glme.numerics.posterior.priors import DEFAULT, as_prior
 
 DEFAULT_METHOD = "glme.b.c1"
+CROSS_VALIDATED = "cv"
 
 
 def _preset(base: Estimator, suffix: str, family: str, penalty: Penalty) -> Estimator:
@@ -68,8 +70,8 @@ _OTHERS = [
     BAYES,
 ]
 METHODS = tuple(estimator.name for estimator in _PAPER + _OTHERS)
-# The regional GLME is here to be described. It needs a region, so it is not among the methods.
-ESTIMATORS = {estimator.name: estimator for estimator in [*_PAPER, *_OTHERS, REGIONAL]}
+# The last two are not among the methods, as they need another distribution, and a region.
+ESTIMATORS = {estimator.name: estimator for estimator in [*_PAPER, *_OTHERS, MOMENTS, REGIONAL]}
 PAPER_METHODS = tuple(estimator.name for estimator in _PAPER)
 NORMAL_CHOICES, BETA_CHOICES = PAPER_METHODS[2:6], PAPER_METHODS[6:]
 # These take the caller's penalty.
@@ -77,7 +79,7 @@ _CUSTOM = {estimator.name: estimator for estimator in (GLME, GMLE)}
 
 
 def estimator_named(name: str) -> Estimator:
-    if name not in METHODS:
+    if name not in (*METHODS, MOMENTS.name):
         near = difflib.get_close_matches(str(name).lower(), METHODS, n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
         raise InputError(f"Unknown method {name!r}.{hint} Valid methods: {', '.join(METHODS)}.")
@@ -85,13 +87,16 @@ def estimator_named(name: str) -> Estimator:
 
 
 def resolve(
-    names: Sequence[str], penalty: Penalty | None, weight: float, prior: Any
+    names: Sequence[str], penalty: Penalty | None, weight: Any, prior: Any
 ) -> list[Estimator]:
     """The estimators that a caller's arguments mean."""
     if not names:
         raise InputError(f"No method given. Valid methods: {', '.join(METHODS)}.")
-    if not (isinstance(weight, Real) and 0 <= weight < math.inf):
-        raise InputError(f"The penalty's weight must be a finite number >= 0, not {weight!r}.")
+    is_open = isinstance(weight, str) and weight == CROSS_VALIDATED
+    if not (is_open or (isinstance(weight, Real) and 0 <= float(weight) < math.inf)):
+        raise InputError(
+            f"The penalty's weight must be a finite number >= 0, or 'cv'; not {weight!r}."
+        )
     custom = [name for name in names if name in tuple(_CUSTOM)]
     if custom and not isinstance(penalty, Penalty):
         raise InputError(
@@ -110,7 +115,12 @@ def resolve(
         if BAYES not in found:
             raise InputError(f"A prior goes with method {BAYES.name!r}, not {names[0]!r}.")
         found = [replace(BAYES, prior=chosen) if each is BAYES else each for each in found]
-    return found if weight == 1 else [replace(each, weight=weight) for each in found]
+    if is_open and not any(each.penalty for each in found):
+        raise InputError(
+            f"Cross-validation chooses the weight of a penalty, and method {names[0]!r} has none. "
+            "Use a GLME or a GMLE, such as 'glme.n.c1'."
+        )
+    return found if is_open or weight == 1 else [replace(each, weight=weight) for each in found]
 
 
 def solve(

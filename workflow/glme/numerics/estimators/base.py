@@ -1,6 +1,7 @@
 """What every method can do."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,6 +16,10 @@ from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import encode
 from glme.numerics.model import Limits, Model, Point
 from glme.numerics.penalties import Penalty
+
+
+def no_estimate(model: Model, flags: int) -> Floats:
+    return np.array([*[math.nan] * (len(model.names) + 1), flags])
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,11 @@ class Estimator:
     @functools.cached_property
     def encoded(self) -> Floats:
         return encode(self.by_likelihood, self.penalty, self.weight)
+
+    @staticmethod
+    def takes(model: Model, is_penalised: bool) -> bool:
+        """Whether estimators of this kind, with a penalty or with none, can fit the model."""
+        return model.is_compiled
 
     @staticmethod
     def solve(

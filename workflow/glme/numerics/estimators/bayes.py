@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from glme.numerics import status
-from glme.numerics.estimators.base import Estimator
+from glme.numerics.estimators.base import Estimator, no_estimate
 from glme.numerics.intervals.shape import NO_PROFILE, Profile
 from glme.numerics.kernels.batch import available_cores, fit_batch
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.encoding import FLAGS, LME, OBJECTIVE, SHAPE, encode
+from glme.numerics.kernels.encoding import FLAGS, LME, OBJECTIVE, encode
 from glme.numerics.model import STATIONARY, Limits, Model, Point
+from glme.numerics.moments import OF_THE_GEV
 from glme.numerics.penalties import BetaPenalty
+from glme.numerics.posterior.censored import censored_posterior, chance_of_heavier_tail
 from glme.numerics.posterior.covariates import covariate_posterior
 from glme.numerics.posterior.draws import Posterior, effective_size
 from glme.numerics.posterior.priors import DEFAULT, Prior
@@ -35,6 +37,12 @@ class PosteriorMean(Estimator):
     prior: Prior = DEFAULT
 
     interval_kind = "credible"
+
+    @staticmethod
+    def takes(model: Model, is_penalised: bool) -> bool:
+        if model.censoring:
+            return model.moments == OF_THE_GEV
+        return model.family.has_tail_index and not model.eta
 
     @staticmethod
     def solve(
@@ -57,7 +65,7 @@ class PosteriorMean(Estimator):
         return lambda period, point: self._posterior(x, model).design_level(period, point)
 
     def profile(self, x: Floats, model: Model, result: Floats, level: float) -> Profile:
-        if math.isnan(result[SHAPE]):
+        if math.isnan(result[0]):
             return NO_PROFILE
         return self._posterior(x, model).shape_profile(level)
 
@@ -76,25 +84,28 @@ def _fit(
     values: bytes, model: Model, prior: Prior, weight: float
 ) -> tuple[Floats, Posterior | None]:
     x, prior = np.frombuffer(values), prior.weighted(weight)
-
-    def no_estimate(flags: int) -> tuple[Floats, None]:
-        return np.array([*[math.nan] * (len(model.names) + 1), flags]), None
-
-    start = fit_batch(x[None], model, LME if model.is_stationary else _START)[0, 0]
+    guide = model.censoring.raised(x) if model.censoring else x
+    plain = STATIONARY if model.is_stationary else model
+    start = fit_batch(guide[None], plain, LME if model.is_stationary else _START)[0, 0]
     if flags := int(start[FLAGS]) & status.NO_ESTIMATE:
-        return no_estimate(flags)
-    if matches := match(x) if model.is_stationary else None:
-        posterior = matches.posterior(prior)
-    else:
-        try:
+        return no_estimate(model, flags), None
+
+    matches = None
+    try:
+        if model.censoring:
+            posterior = censored_posterior(x, model, prior, start[:OBJECTIVE])
+        elif model.is_stationary:
+            posterior = (matches := match(x, model)).posterior(prior)
+        else:
             posterior = covariate_posterior(x, model, prior, start[:OBJECTIVE])
-        except np.linalg.LinAlgError:  # The scale of a lone, distant year can shrink to nothing.
-            return no_estimate(status.NOT_CONVERGED)
+    except np.linalg.LinAlgError:  # The scale of a lone, distant year can shrink to nothing.
+        return no_estimate(model, status.NOT_CONVERGED), None
     draws = effective_size(posterior.weights)
     if draws < FEWEST_DRAWS:
+        flags = status.IMPRECISE | status.NOT_CONVERGED if draws else status.NO_SOLUTION
         if start[FLAGS] == status.EXTREME_SHAPE:
-            return no_estimate(status.EXTREME_SHAPE | status.NO_SOLUTION)
-        return no_estimate(status.IMPRECISE | status.NOT_CONVERGED if draws else status.NO_SOLUTION)
+            flags = status.EXTREME_SHAPE | status.NO_SOLUTION
+        return no_estimate(model, flags), None
 
     theta, residuals = posterior.mean(), x
     if not model.is_stationary:
@@ -105,7 +116,10 @@ def _fit(
     flags = status.EXTREME_SHAPE if start[FLAGS] else status.OK
     flags |= status.IMPRECISE if draws < ENOUGH_DRAWS else status.OK
     if not (flags & status.EXTREME_SHAPE or prior.is_flat):
-        chance = (matches or match(residuals)).chance_of_more_skew(prior)
+        if model.censoring:
+            chance = chance_of_heavier_tail(x, model, prior, theta)
+        else:
+            chance = (matches or match(residuals)).chance_of_more_skew(prior)
         flags |= status.HEAVIER_THAN_PRIOR if chance < DISAGREEMENT else status.OK
         flags |= status.LIGHTER_THAN_PRIOR if chance > 1 - DISAGREEMENT else status.OK
     return np.array([*theta, 0.0, flags]), posterior

@@ -22,42 +22,34 @@ def profile_limits(x: Floats, model: Model, theta: Floats, level: float) -> Limi
     """A function from a period and covariate values to the interval; NaN if there is none."""
     from scipy import optimize  # here, as it is slow to import
 
-    split = model.locations
-    rows = np.ones((3, 1)) if model.is_stationary else model.rows_at(model.covariates)
-
-    def deviance(parameters: Floats) -> float:
-        mu, sigma = parameters[:split] @ rows[:split], np.exp(parameters[split:-1] @ rows[split:-1])
-        return -model.distribution.log_density(x, mu, sigma, parameters[-1]).sum()
-
-    cut = deviance(theta) + cut_depth(level)
-    errors = np.full(len(theta), 1 / math.sqrt(len(x)))
-    errors[:split] *= math.exp(theta[split])
+    cut = model.log_likelihood(x, theta) - cut_depth(level)
+    errors = np.zeros(len(theta))
+    errors[model.estimated] = 1 / math.sqrt(len(x))
+    errors[: model.locations] *= math.exp(theta[model.locations])
 
     def limit(period: float, point: Point, sign: int) -> float:
-        mu_hat, sigma_hat = model.mu_and_sigma(theta, point)
-        at = model.rows_at(point)
+        mu_hat, sigma_hat = model.parameters_at(theta, point)[:2]
 
         def height(step: Floats, units: Floats) -> float:
-            terms = (theta + units * step) * at
-            mu, sigma = terms[:split].sum(), np.exp(terms[split:-1].sum())
-            ratio = (
-                model.distribution.return_level(period, mu, sigma, terms[-1]) - mu_hat
-            ) / sigma_hat
-            return -sign * math.asinh(ratio)
+            level_there = model.return_level(theta + units * step, period, point)
+            return -sign * math.asinh((level_there - mu_hat) / sigma_hat)
 
         def slack(step: Floats, units: Floats) -> float:
-            return math.asinh(max(cut - deviance(theta + units * step), -1e6))
+            return math.asinh(max(model.log_likelihood(x, theta + units * step) - cut, -1e6))
 
         for stride in STRIDES:
             units = stride * errors
-            shapes = (-1 - theta[-1]) / units[-1], (1 - theta[-1]) / units[-1]
+            bounds = [(-50 / stride, 50 / stride)] * len(theta)
+            if model.family.has_tail_index:
+                xi, unit = theta[model.first_shape], units[model.first_shape]
+                bounds[model.first_shape] = (-1 - xi) / unit, (1 - xi) / unit
             with np.errstate(all="ignore"):
                 found = optimize.minimize(
                     height,
                     np.zeros(len(theta)),
                     args=(units,),
                     method="SLSQP",
-                    bounds=[(-50 / stride, 50 / stride)] * (len(theta) - 1) + [shapes],
+                    bounds=bounds,
                     constraints={"type": "ineq", "fun": slack, "args": (units,)},
                     options={"ftol": 1e-9, "maxiter": 200},
                 )

@@ -1,6 +1,7 @@
 """Profile curves of the shape."""
 
 import math
+from collections.abc import Callable
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -10,10 +11,10 @@ from glme.numerics.kernels import encoding, penalty_terms
 from glme.numerics.kernels.batch import fit_batch
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import OBJECTIVE, SHAPE
+from glme.numerics.kernels.penalty_terms import Term
 from glme.numerics.model import Model
 
-COARSE_POINTS = 100
-FINE_POINTS = 200
+COMPILED_POINTS, OTHER_POINTS = 100, 20
 # The curve is drawn finely down to this many times the depth of the interval's cut.
 FINE_DEPTH = 4
 
@@ -49,27 +50,34 @@ def shape_profile(x: Floats, model: Model, table: Floats, result: Floats, level:
     if term.lower >= term.upper:
         table, term = encoding.encode(table[0, encoding.BY_LIKELIHOOD]), penalty_terms.no_term()
 
-    def trace(shapes: Floats) -> tuple[Floats, Floats]:
-        shapes = np.unique(
-            np.append(shapes, result[SHAPE]).clip(*penalty_terms.search_limits(term))
-        )
+    def heights(shapes: Floats) -> Floats:
         rows = table.repeat(len(shapes), axis=0)
         rows[:, encoding.HELD_SHAPE] = shapes
         held = fit_batch(x[None], model, rows)[0]
-        # A shape at which no GEV fits has no point on the curve.
-        is_fitted = (held[:, SHAPE] == shapes) & np.isfinite(held[:, OBJECTIVE])
-        return shapes[is_fitted], result[OBJECTIVE] - held[is_fitted, OBJECTIVE]
+        return np.where(held[:, SHAPE] == shapes, result[OBJECTIVE] - held[:, OBJECTIVE], np.nan)
+
+    return traced_profile(heights, term, result[SHAPE], level, COMPILED_POINTS)
+
+
+def traced_profile(
+    heights: Callable[[Floats], Floats], term: Term, estimate: float, level: float, points: int
+) -> Profile:
+    """From its `heights` at so many `points` across the support, and twice as many near the top."""
+
+    def trace(shapes: Floats) -> tuple[Floats, Floats]:
+        shapes = np.unique(np.append(shapes, estimate).clip(*penalty_terms.search_limits(term)))
+        values = heights(shapes)
+        # A shape at which nothing fits has no point on the curve.
+        return shapes[np.isfinite(values)], values[np.isfinite(values)]
 
     depth = cut_depth(level)
-    step = (term.upper - term.lower) / COARSE_POINTS
-    coarse = np.linspace(term.lower + step / 100, term.upper - step / 100, COARSE_POINTS + 1)
+    step = (term.upper - term.lower) / points
+    coarse = np.linspace(term.lower + step / 100, term.upper - step / 100, points + 1)
     shapes, values = trace(coarse)
     if not (values > -depth).any():
         return NO_PROFILE
     near = shapes[values > -FINE_DEPTH * depth]
-    fine = np.linspace(
-        max(near[0] - step, coarse[0]), min(near[-1] + step, coarse[-1]), FINE_POINTS
-    )
+    fine = np.linspace(max(near[0] - step, coarse[0]), min(near[-1] + step, coarse[-1]), 2 * points)
     shapes, values = trace(np.append(coarse[(coarse < fine[0]) | (coarse > fine[-1])], fine))
 
     inside = np.flatnonzero(values > -depth)

@@ -17,6 +17,7 @@ from glme.numerics.kernels import encoding, lmoments, penalty_terms, search, sta
 from glme.numerics.kernels.compiler import Floats, entry, kernel
 from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
 from glme.numerics.kernels.linalg import ascending, assign, predict
+from glme.numerics.kernels.lmoments import THREE_LMOMENTS, covariance_factor
 from glme.numerics.kernels.newton import minimise, move_to_shape
 from glme.numerics.kernels.objectives import Problem, new_problem
 from glme.numerics.kernels.penalty_terms import Term
@@ -37,7 +38,7 @@ def _store(result: Floats, theta: Floats, objective: float, flags: int) -> None:
 
 
 @kernel
-def _penalty_and_flags(row: Floats, xi_lme: float, covariance_flags: int) -> tuple[Term, bool, int]:
+def penalty_and_flags(row: Floats, xi_lme: float, covariance_flags: int) -> tuple[Term, bool, int]:
     """An L-moment fit's penalty, whether its answer is simply the LME, and its flags so far."""
     term = encoding.term_of(row, xi_lme)
     lme_flags = status.OK if abs(xi_lme) < 1 else status.EXTREME_SHAPE
@@ -65,8 +66,8 @@ def match_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
         for m in range(len(table)):
             row = table[m]
             if encoding.needs_covariance(row) and not len(factor):
-                factor, covariance_flags = lmoments.covariance_factor(ordered[k])
-            term, is_lme, flags = _penalty_and_flags(row, xi_lme, covariance_flags)
+                factor, covariance_flags = covariance_factor(ordered[k], THREE_LMOMENTS, 0)
+            term, is_lme, flags = penalty_and_flags(row, xi_lme, covariance_flags)
             mu, sigma, xi, objective = mu_lme, sigma_lme, xi_lme, 0.0
             if not is_lme:
                 xi = row[encoding.HELD_SHAPE]
@@ -79,6 +80,12 @@ def match_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
                 flags |= status.EXTREME_SHAPE
             theta[0], theta[1], theta[2] = mu, math.log(sigma), xi
             _store(results[k, m], theta, objective, flags)
+
+
+@entry("Tuple((f8[:, ::1], i8))(f8[::1], f8[:, ::1], i8)")
+def factor_of_any_moments(ordered: Floats, sums: Floats, eta: int) -> tuple[Floats, int]:
+    """`covariance_factor`, for the GLMEs that are not compiled."""
+    return covariance_factor(ordered, sums, eta)
 
 
 @kernel
@@ -141,12 +148,12 @@ def match_with_covariates(
             ):
                 xi_lme = lme[2]
                 break
-        factor, covariance_flags = lmoments.covariance_factor(ascending(problem.y))
+        factor, covariance_flags = covariance_factor(ascending(problem.y), THREE_LMOMENTS, 0)
         for a in range(3):
             assign(problem.factor[a], factor[a])
 
         for m in range(len(table)):
-            term, is_lme, flags = _penalty_and_flags(table[m], xi_lme, covariance_flags)
+            term, is_lme, flags = penalty_and_flags(table[m], xi_lme, covariance_flags)
             best, objective, search_flags = lme, 0.0, status.OK
             if not is_lme:
                 best, objective, search_flags = search.optimise(

@@ -16,7 +16,22 @@ from glme.numerics.kernels.linalg import factorise
 
 Triple = tuple[float, float, float]
 
-_FROM_MAXIMA = np.array([[1.0, 0.0, 0.0], [-1.0, 1.0, 0.0], [1.0, -3.0, 2.0]])
+
+def from_maxima(count: int, eta: int = 0) -> Floats:
+    """The first L-moments, or LH-moments of order `eta`, as sums of `M_(eta + 1)` and so on.
+
+    >>> from_maxima(3).tolist()
+    [[1.0, 0.0, 0.0], [-1.0, 1.0, 0.0], [1.0, -3.0, 2.0]]
+    """
+    table = np.zeros((count, count))
+    for r in range(count):
+        for a in range(r + 1):
+            ways = math.comb(eta + r + 1, r - a) * math.comb(eta + r + a, a)
+            table[r, a] = (-1) ** (r - a) * ways / (r + 1)
+    return table
+
+
+THREE_LMOMENTS = from_maxima(3)
 
 
 @kernel
@@ -63,8 +78,12 @@ def lme(l1: float, l2: float, l3: float) -> Triple:
 
 @kernel
 def _falling(x: float, count: int) -> float:
-    """x (x - 1) ... (x - count + 1), for a count up to 3."""
-    return (x if count > 0 else 1.0) * (x - 1 if count > 1 else 1.0) * (x - 2 if count > 2 else 1.0)
+    """x (x - 1) ... (x - count + 1). The usual counts, up to 3, are quicker with no loop."""
+    product = (x if count > 0 else 1.0) * (x - 1 if count > 1 else 1.0)
+    product *= x - 2 if count > 2 else 1.0
+    for k in range(3, count):
+        product *= x - k
+    return product
 
 
 @kernel
@@ -102,32 +121,35 @@ def _bootstrap(ordered: Floats, a: int, b: int) -> float:
 
 
 @kernel
-def covariance(ordered: Floats, bootstrap: bool) -> Floats:
-    """The 3 x 3 covariance of (l1, l2, l3).
+def covariance(ordered: Floats, bootstrap: bool, sums: Floats, eta: int) -> Floats:
+    """The covariance of the moments that `sums`, from `from_maxima`, defines.
 
     Either the unbiased estimate of Elamir and Seheult (2004), which need not be positive
     definite, or the exact bootstrap covariance, which takes no random numbers.
     """
-    result = np.zeros((3, 3))
-    for a in range(3):
+    count = len(sums)
+    result = np.zeros((count, count))
+    for a in range(count):
         for b in range(a + 1):
             if bootstrap:
-                term = _bootstrap(ordered, a + 1, b + 1)
+                term = _bootstrap(ordered, eta + a + 1, eta + b + 1)
             else:
-                term = _unbiased(ordered, a + 1, b + 1)
-            for row in range(3):
-                for column in range(3):
-                    result[row, column] += term * _FROM_MAXIMA[row, a] * _FROM_MAXIMA[column, b]
+                term = _unbiased(ordered, eta + a + 1, eta + b + 1)
+            for row in range(count):
+                for column in range(count):
+                    result[row, column] += term * sums[row, a] * sums[column, b]
                     if a != b:
-                        result[row, column] += term * _FROM_MAXIMA[row, b] * _FROM_MAXIMA[column, a]
+                        result[row, column] += term * sums[row, b] * sums[column, a]
     return result
 
 
 @kernel
-def covariance_factor(ordered: Floats) -> tuple[Floats, int]:
+def covariance_factor(ordered: Floats, sums: Floats, eta: int) -> tuple[Floats, int]:
     """The Cholesky factor (lower triangle) of the covariance that a GLME uses, and its flags."""
-    for bootstrap in (False, True):
-        matrix = covariance(ordered, bootstrap)
+    # The unbiased estimate needs two draws with no value in common.
+    is_too_short = len(ordered) < 2 * (eta + len(sums))
+    for bootstrap in (is_too_short, True):
+        matrix = covariance(ordered, bootstrap, sums, eta)
         if factorise(matrix):
             return matrix, status.BOOTSTRAP_COVARIANCE if bootstrap else status.OK
     return matrix, status.SINGULAR_COVARIANCE

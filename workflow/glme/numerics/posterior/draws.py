@@ -31,9 +31,9 @@ class Posterior:
     def mean(self) -> Floats:
         theta = self.average(self.thetas)
         if not self.model.scale:  # The parameter is then the scale itself, and not its logarithm.
-            logs = self.thetas[:, self.model.locations]
-            theta[-2] += math.log(self.average(np.exp(logs - theta[-2])))
-        return theta
+            logs = self.thetas[:, (place := self.model.locations)]
+            theta[place] += math.log(self.average(np.exp(logs - theta[place])))
+        return self.model.theta_of(*theta) if self.model.is_stationary else theta
 
     def quantiles(self, values: Floats, chances: Floats) -> Floats:
         order = np.argsort(values)
@@ -79,7 +79,7 @@ class Posterior:
 
     def shape_profile(self, level: float) -> Profile:
         """The log of the shape's density, less its top, with its credible interval."""
-        drawn = self.thetas[:, -1]
+        drawn = self.thetas[:, self.model.first_shape]
         chances = np.array([1 - level, 1 + level, 1e-3, 2 - 1e-3]) / 2
         lower, upper, first, last = self.quantiles(drawn, chances)
         shapes = np.linspace(first, last, 200)

@@ -1,31 +1,34 @@
-"""The posterior of a stationary GEV, given the first three sample L-moments.
+"""The posterior of a stationary model, given its sample L-moments.
 
 The prior is `p(xi) / sigma`. Take a standard record: `n` fixed uniform numbers, as a GEV of shape
 `xi` with `mu = 0` and `sigma = 1`. Its first two L-moments are `a(xi)` and `b(xi)`, and its
 L-skewness `t(xi)` falls as the shape rises. The one shape at which `t` is the observed L-skewness
 gives a draw from the posterior, with `sigma = l2 / b`, `mu = l1 - sigma a`, and the weight
-`p(xi) / |t'(xi)|`.
+`p(xi) / |t'(xi)|`. Other families are treated alike. With a second shape, each record has its own,
+and counts as far as its L-kurtosis is near the observed one.
 
 The spread of the L-moments thus comes from the model. The paper's covariance comes from the
 sample, so a record that happens to lack a large value would look both light-tailed and certain.
 """
 
 import functools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from glme.numerics.distributions import GEV, Distribution
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.lmoments import rank_weights
-from glme.numerics.model import STATIONARY
+from glme.numerics.model import STATIONARY, Model
+from glme.numerics.moments import OF_THE_GEV, Moments
 from glme.numerics.posterior.draws import Posterior
 from glme.numerics.posterior.priors import Prior
 
-RECORDS = 4096
-STEP = 0.05
-NODES = np.arange(-1.025, 1.03, STEP)
+RECORDS, NODES = 4096, 42
 # A longer record is simulated at this many of its ranks, which crowd towards both ends.
 MOST_RANKS = 256
+# How near an L-kurtosis must be, as a share of its standard error.
+NEARNESS = 0.4
 
 
 @functools.lru_cache(maxsize=1)
@@ -36,14 +39,8 @@ def _exponentials() -> Floats:
     return -np.log((strata + random.random(strata.shape)) / RECORDS)
 
 
-@functools.lru_cache(maxsize=4)
-def _lmoment_weights(n: int) -> Floats:
-    """A row for each of l1, l2 and l3, and a column for each rank from the top."""
-    return np.array(np.broadcast_arrays(*rank_weights(np.arange(n)[::-1], n)))  # type: ignore[arg-type]
-
-
-def standard_records(n: int) -> tuple[Floats, Floats]:
-    """Gumbel variates, a row a rank and a column a record; and the ranks' weights in l1 to l3."""
+def standard_records(n: int, moments: Moments = OF_THE_GEV) -> tuple[Floats, Floats]:
+    """Gumbel variates, a row a rank and a column a record; and the ranks' weights in `moments`."""
     ranks = np.arange(n)
     if n > MOST_RANKS:
         ends = np.geomspace(1, n / 2, MOST_RANKS // 2).astype(int) - 1
@@ -62,55 +59,116 @@ def standard_records(n: int) -> tuple[Floats, Floats]:
         [
             np.bincount(below, row * (below + 1 - place), len(ranks))
             + np.bincount(below + 1, row * (place - below), len(ranks))
-            for row in _lmoment_weights(n)
+            for row in moments.weights(n)[:, ::-1]
         ]
     )
     return gumbels, weights
 
 
+def _nodes(family: Distribution) -> tuple[Floats, float]:
+    nodes, step = np.linspace(*family.simulated_shapes, NODES, retstep=True)
+    return nodes, float(step)
+
+
+def _second_shapes(family: Distribution) -> list[Floats]:
+    """Those of the records, if the family has one."""
+    return [np.linspace(*family.second_shapes, RECORDS)] if family.second_shapes else []
+
+
+def _moments_by_node(family: Distribution, gumbels: Floats, weights: Floats) -> Iterator[Floats]:
+    nodes, step = _nodes(family)
+    if family == GEV:
+        # A variate is (1 - exp(-xi y)) / xi, and one product takes exp(-xi y) to the next node.
+        powers, factor = np.exp(-nodes[0] * gumbels), np.exp(-step * gumbels)
+        for xi in nodes:
+            yield (weights.sum(axis=1)[:, None] - np.einsum("mr,rk->mk", weights, powers)) / xi
+            powers *= factor
+    elif second := _second_shapes(family):
+        for shape in nodes:
+            variates = family.from_gumbel(gumbels, 0.0, 1.0, shape, *second)
+            yield np.einsum("mr,rk->mk", weights, variates)
+    else:
+        # Some quantile functions are slow, and all are smooth on the Gumbel scale.
+        grid, gap = np.linspace(gumbels.min(), gumbels.max() + 1e-9, 1000, retstep=True)
+        share, below = np.modf((gumbels - grid[0]) / gap)
+        below = below.astype(int)
+        for curve in family.fitted_values(family.from_gumbel(grid, 0.0, 1.0, nodes[:, None])):
+            variates = curve[below] + share * np.diff(curve)[below]
+            yield np.einsum("mr,rk->mk", weights, variates)
+
+
 @functools.lru_cache(maxsize=64)
-def _standard_lmoments(n: int) -> np.ndarray:
-    """`a / b`, `log b` and `t`, each with a row a node and a column a record."""
-    gumbels, weights = standard_records(n)
-    # A variate is (1 - exp(-xi y)) / xi, and one product takes exp(-xi y) to the next node.
-    powers, factor = np.exp(-NODES[0] * gumbels), np.exp(-STEP * gumbels)
-    table = np.empty((3, len(NODES), RECORDS), dtype=np.float32)
-    for node, xi in enumerate(NODES):
-        a, b, c = (weights.sum(axis=1)[:, None] - np.einsum("mr,rk->mk", weights, powers)) / xi
-        table[:, node] = a / b, np.log(b), c / b
-        powers *= factor
+def _standard_summaries(n: int, moments: Moments) -> np.ndarray:
+    """`a / b`, `log b` and each ratio, with a row a node and a column a record."""
+    table = np.empty((3 + bool(moments.family.second_shapes), NODES, RECORDS), dtype=np.float32)
+    for node, values in enumerate(_moments_by_node(moments.family, *standard_records(n, moments))):
+        a, b, *ratios = moments.summary(values)
+        table[:, node] = a / b, np.log(b), *ratios
     return table
 
 
 class Matches(NamedTuple):
     """The standard records that can give a sample's L-moments."""
 
+    model: Model
     thetas: Floats
+    nearness: Floats  # 1, unless there is a second shape
     falls: Floats  # -t'(xi)
     always_more_skewed: int  # how many of the others are so at every shape
 
     def posterior(self, prior: Prior) -> Posterior:
         """With no draws, if no shape that the prior allows gives these L-moments."""
-        weights = prior.density(self.thetas[:, -1]) / self.falls
-        kept = weights > 0
-        return Posterior(STATIONARY, self.thetas[kept], weights[kept] / weights[kept].sum())
+        return self._weighted(prior.density(self.thetas[:, 2]) / self.falls)
+
+    def fiducial(self) -> Posterior:
+        """With no prior: each record counts alike."""
+        return self._weighted(np.ones(len(self.thetas)))
 
     def chance_of_more_skew(self, prior: Prior) -> float:
         """The share of records, with shapes drawn from the prior, that have a higher L-skewness."""
-        return float(prior.cdf(self.thetas[:, -1]).sum() + self.always_more_skewed) / RECORDS
+        more_skewed = prior.cdf(self.thetas[:, 2]) * self.nearness / self.nearness.mean()
+        return float(more_skewed.sum() + self.always_more_skewed) / RECORDS
+
+    def _weighted(self, weights: Floats) -> Posterior:
+        weights = weights * self.nearness
+        kept = weights > 0
+        return Posterior(self.model, self.thetas[kept], weights[kept] / weights[kept].sum())
 
 
-def match(x: Floats) -> Matches:
-    middle = np.median(x)
-    l1, l2, l3 = (_lmoment_weights(len(x)) * (np.sort(x)[::-1] - middle)).sum(axis=1)
-    table = _standard_lmoments(len(x))
-    passed = (table[2] > np.float32(l3 / l2)).sum(axis=0, dtype=np.int8).astype(int)
-    records = np.flatnonzero((passed > 0) & (passed < len(NODES)))
-    nodes = passed[records] - 1
-    cells = table.reshape(3, -1)
-    below, above = (cells.take((nodes + k) * RECORDS + records, 1).astype(float) for k in (0, 1))
+def match(x: Floats, model: Model = STATIONARY) -> Matches:
+    moments, family = model.moments, model.family
+    origin, ordered = model.centred(x)
+    centre, spread, *ratios = moments.summary(moments.of_ordered(ordered))
+
+    def located(offset: Floats, log_b: Floats, *shapes: Floats) -> Floats:
+        columns = origin + centre - spread * offset, np.log(spread) - log_b, *shapes
+        return model.completed(np.column_stack(columns))
+
+    if not ratios:
+        gumbels, weights = standard_records(len(x), moments)
+        a, b = np.einsum("mr,rk->mk", weights, family.from_gumbel(gumbels, 0.0, 1.0))
+        return Matches(model, located(a / b, np.log(b)), np.ones(RECORDS), np.ones(RECORDS), 0)
+
+    table = _standard_summaries(len(x), moments)
+    passed = (table[2] > np.float32(ratios[0])).sum(axis=0, dtype=np.int8).astype(int)
+    records = np.flatnonzero((passed > 0) & (passed < NODES))
+    places = passed[records] - 1
+    cells = table.reshape(len(table), -1)
+    below, above = (cells.take((places + k) * RECORDS + records, 1).astype(float) for k in (0, 1))
     fall = below[2] - above[2]
-    share = (below[2] - l3 / l2) / fall
-    offset, log_b = below[:2] + share * (above[:2] - below[:2])
-    columns = middle + l1 - l2 * offset, np.log(l2) - log_b, NODES[nodes] + STEP * share
-    return Matches(np.column_stack(columns), fall / STEP, int((passed == len(NODES)).sum()))
+    share = (below[2] - ratios[0]) / fall
+    offset, log_b, _, *kurtoses = below + share * (above - below)
+    nodes, step = _nodes(family)
+    second = [shapes[records] for shapes in _second_shapes(family)]
+    thetas = located(offset, log_b, nodes[places] + step * share, *second)
+    nearness = _nearness(kurtoses[0], ratios[1]) if kurtoses else np.ones(len(records))
+    return Matches(model, thetas, nearness, fall / abs(step), int((passed == NODES).sum()))
+
+
+def _nearness(simulated: Floats, observed: float) -> Floats:
+    if len(simulated) < 3:
+        return np.zeros(len(simulated))
+    # Neighbouring records have nearly one second shape, so they differ by chance alone.
+    error = np.diff(simulated).std() / np.sqrt(2)
+    misses = (simulated - observed) / (NEARNESS * error)
+    return np.maximum(np.exp(-(misses**2) / 2) - 1e-3, 0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from glme.numerics import status
 from glme.numerics.distributions import GEV
+from glme.numerics.estimators.base import no_estimate
 from glme.numerics.estimators.bayes import ENOUGH_DRAWS, FEWEST_DRAWS, REGIONAL, PosteriorMean
 from glme.numerics.kernels.compiler import Floats, Integers
 from glme.numerics.model import STATIONARY, Model
@@ -155,11 +156,7 @@ class RegionalMean(PosteriorMean):
 def _fit(values: bytes, loan: Loan) -> tuple[Floats, Posterior | None]:
     weighing = Weighing(np.frombuffer(values), loan)
     if weighing.draws < FEWEST_DRAWS:
-        return no_estimate(status.IMPRECISE | status.NOT_CONVERGED), None
+        return no_estimate(STATIONARY, status.IMPRECISE | status.NOT_CONVERGED), None
     flags = status.IMPRECISE if weighing.draws < ENOUGH_DRAWS else status.OK
     posterior = weighing.posterior()
     return np.array([*posterior.mean(), 0.0, flags]), posterior
-
-
-def no_estimate(flags: int) -> Floats:
-    return np.array([*[math.nan] * 4, flags])

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks
-from glme.numerics.distributions.families import distribution_named
+from glme.numerics.distributions.families import FOR_REGIONS, distribution_named
+from glme.numerics.estimators.base import no_estimate
 from glme.numerics.estimators.bayes import BAYES, REGIONAL
 from glme.numerics.model import STATIONARY
 from glme.numerics.posterior.priors import Prior, as_prior
 from glme.numerics.regions import hosking_wallis, index_flood, neighbours
-from glme.numerics.regions.borrowing import no_estimate
 from glme.numerics.regions.pooling import pool
 from glme.numerics.regions.ratios import FEWEST_YEARS, NAMES, Sites, sample_ratios
 from glme.numerics.regions.sampling import Storms
@@ -91,7 +91,7 @@ class Region:
         Raises:
             InputError: If no member of the family has the region's L-moment ratios.
         """
-        family = distribution_named(distribution)
+        family = distribution_named(distribution, FOR_REGIONS)
         growth = index_flood.growth_curve(self._pooled, family, checks.periods(period))
         if np.isnan(growth).any():
             t3, t4 = self._pooled.regional[1:3]
@@ -124,7 +124,7 @@ class Region:
             estimate = estimate * self._pooled.ratios[place, 0]
         simulation = index_flood.simulate(
             self._pooled,
-            distribution_named(distribution),
+            distribution_named(distribution, FOR_REGIONS),
             periods,
             self.correlation,
             self._tests.lcv_range,
@@ -146,7 +146,9 @@ class Region:
         scale. `index_flood` is the station's mean times the growth curve of this `distribution`.
         """
         periods = np.ravel(checks.periods(period))
-        growth = index_flood.growth_curve(self._pooled, distribution_named(distribution), periods)
+        growth = index_flood.growth_curve(
+            self._pooled, distribution_named(distribution, FOR_REGIONS), periods
+        )
         rows = {}
         # In order of length, as records of one length share their simulations.
         for station in self.sites.n.sort_values(kind="stable").index:
@@ -167,7 +169,7 @@ class Region:
 
     def _alone(self, fit: Fit) -> Fit:
         if fit.n < checks.MIN_SIZE or np.isnan(fit.params["xi"]):
-            return replace(fit, _result=no_estimate(0))
+            return replace(fit, _result=no_estimate(STATIONARY, 0))
         estimator = replace(BAYES, prior=self._prior)
         result = estimator.solve([estimator], fit._x[None], STATIONARY, 1)[0, 0]
         return replace(fit, _estimator=estimator, _result=result)
@@ -224,7 +226,7 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
         (
             name,
             by_station.get(name)
-            or Fit(e.record.values, STATIONARY, REGIONAL, no_estimate(e.flags)),
+            or Fit(e.record.values, STATIONARY, REGIONAL, no_estimate(STATIONARY, e.flags)),
         )
         for name, e in entries.items()
     )

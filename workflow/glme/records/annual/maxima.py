@@ -27,17 +27,24 @@ class Maxima:
     year_start: int = 1
 
 
-def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
+def checked_step(series: Series, options: ReadOptions) -> str:
+    """What a row holds: "annual", "monthly", "daily" or "finer". With no dates it is annual."""
     if np.isnan(series.values).all():
         raise InputError(
             f"the column {quoted(series.column.name)} has no values. "
             f"If they are in another, name it with {option('column', 'NAME')}."
         )
-    times = series.times
-    if times is None:
-        return _undated(series, options, log)
+    if (times := series.times) is None:
+        return "annual"
     step = series.step or options.step or find_step(observed(times, ~np.isnan(series.values)))
     _check_precision(series, times, step)
+    return step
+
+
+def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
+    step, times = checked_step(series, options), series.times
+    if times is None:
+        return _undated(series, options, log)
     year_start = _year_start(series, times, step, options, log)
     years = times.years(year_start)
 

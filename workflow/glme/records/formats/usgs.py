@@ -68,6 +68,7 @@ def read_values(document: Document, options: ReadOptions, log: Log) -> Series:
     if codes := series.table.get(f"{series.column.name}_cd"):
         series.cautions["The maximum is provisional"] = codes.map(lambda c: c[:1] == "P", bool)
         series.cautions["The maximum is only a bound"] = ~codes.map(set("<>").isdisjoint, bool)
+        series.sides = codes.map(lambda code: (">" in code) - ("<" in code), int)
     return series
 
 

@@ -38,11 +38,13 @@ def mark_peaks(series: Series, codes: Column | None, log: Log) -> None:
     if codes is None:
         log.warn("The file has no column peak_cd, so historic and regulated peaks are not known.")
         return
-    series.excluded["historic peak, USGS code 7"] = _has(codes, "7")
+    series.is_historic = series.excluded["historic peak, USGS code 7"] = _has(codes, "7")
+    series.sides = _has(codes, "8").astype(int) - _has(codes, "4")
     series.cautions |= {text: _has(codes, letters) for letters, text in _PEAK_CAUTIONS.items()}
 
 
 def mark_stages(series: Series, codes: Column | None) -> None:
+    series.sides = -_has(codes, "4").astype(int) if codes else None
     if codes:
         series.excluded["not the year's highest stage, USGS gage height code 2"] = _has(codes, "2")
         series.cautions |= {text: _has(codes, letters) for letters, text in _STAGE_CAUTIONS.items()}

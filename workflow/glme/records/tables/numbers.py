@@ -95,7 +95,7 @@ def _report_marks(column: Column, matches: list[re.Match], log: Log) -> None:
     if bounds := [match[0] for match in matches if match["bound"]]:
         log.warn(
             f"The column {quoted(column.name)} has {count(len(bounds), 'inexact value')}, such as "
-            f"{quoted(bounds[0])}. Each was taken as exact."
+            f"{quoted(bounds[0])}. Unless set as `censored`, each is taken as exact."
         )
 
 
@@ -110,3 +110,8 @@ def _missing_codes(numbers: set[float]) -> set[float]:
 def unit_in_cells(column: Column) -> str | None:
     matches = filter(None, map(_MARKED_NUMBER.fullmatch, column.sample))
     return next((match["suffix"] for match in matches if is_unit(match["suffix"])), None)
+
+
+def side_of(cell: str) -> int:
+    """1 if the true value is greater than the cell's number, -1 if it is less, and otherwise 0."""
+    return cell.startswith((">", "≥")) - cell.startswith(("<", "≤"))

@@ -20,7 +20,7 @@ COLUMNS = (
     *("model", "trend_p", "method", "xi", "r100", "r100_lower", "r100_upper"),
     *("r100_least", "r100_most", "levels_at", "cautions", "message", "report"),
     *("design100", "prior", "r100_prior_free_lower", "r100_prior_free_upper"),
-    *("region", "design100_alone", "borrowed"),
+    *("region", "design100_alone", "borrowed", "basis"),
 )
 _WHOLE_NUMBERS = ("n", "first_year", "last_year", "cautions")
 MOST_NOTICES = 20
@@ -45,6 +45,7 @@ def summary_row(station: "Station") -> Row:
     if answer:
         row |= {
             "method": answer.method,
+            "basis": station.approach.basis(answer.method),
             "xi": answer.shape,
             "r100": answer.level,
             "r100_lower": answer.lower,

@@ -9,7 +9,7 @@ import pandas as pd
 import glme
 from glme.analysis.series import SIGNIFICANCE
 from glme.numerics.checks import MIN_SIZE
-from glme.numerics.distributions.families import DISTRIBUTIONS
+from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions.hosking_wallis import ACCEPTABLE_Z
 from glme.numerics.trend_test import TrendTest
 from glme.records.wording import count
@@ -43,7 +43,7 @@ def of_region(study: "Study") -> Iterator[str]:
     fits = study.region.goodness_of_fit
     if fits.z["gev"] < -ACCEPTABLE_Z:
         best = fits.z.abs().idxmin()
-        remedy = f" Compare the growth curve of the {DISTRIBUTIONS[best].title}." * (best != "gev")
+        remedy = f" Compare the growth curve of the {FOR_REGIONS[best].title}." * (best != "gev")
         yield (
             "The region's maxima have more L-kurtosis than the GEV expects, on which its design "
             f"levels rest. Those for long periods may be too low.{remedy}"
@@ -90,7 +90,7 @@ def in_brief(study: "Study", name: str) -> list[str]:
     if len(gauge.record.values) >= MIN_SIZE:
         if glme.mann_kendall(gauge.record.values, gauge.record.years).p < SIGNIFICANCE:
             texts.append("It has a trend (Mann-Kendall test at 5%), which these levels ignore.")
-            model = "trend" if settings.model == "auto" else model
+            model = "trend" if settings.model == "auto" and not settings.eta else model
         has_own_prior = choose_prior(settings.prior, gauge.quantity).name != study.prior.name
         if why := why_alone(
             model if settings.may_be_stationary else "trend", settings, has_own_prior

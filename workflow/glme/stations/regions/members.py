@@ -156,6 +156,9 @@ def _join(group: list[Member]) -> Record:
         records[0],
         years=distinct,
         values=values[rows],
+        sides=np.concatenate([record.sides for record in records])[rows],
+        historic={y: p for r in records for y, p in r.historic.items() if y not in distinct},
+        dated=None,
         covariates={
             name: np.concatenate([record.covariates[name] for record in records])[rows]
             for name in records[0].covariates

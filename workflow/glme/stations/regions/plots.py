@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from glme.analysis.plots import period_axis
+from glme.analysis.ratio_diagram import MARK, draw_families
 from glme.analysis.series import plotting_positions
-from glme.numerics.distributions.families import THREE_PARAMETER
 from glme.numerics.kernels.compiler import Floats
 from glme.render.style import (
     GREY,
@@ -34,15 +34,7 @@ def ratio_diagram(points: pd.DataFrame) -> Figure:
     """L-kurtosis against L-skewness. The last of the `points` is the region's average."""
     figure, (axes,) = new_figure(WIDE, 4.3, top=0.35)
     stations, average = points[:-1], points.iloc[-1]
-    skews = np.linspace(min(points.t3.min(), 0) - 0.03, max(points.t3.max(), 0.4) + 0.03).clip(
-        -0.9, 0.9
-    )
-    for family, line in zip(
-        THREE_PARAMETER, ["blue", "black", "green", "purple", "orange"], strict=True
-    ):
-        kurtoses = family.lmoments(*family.from_lmoments(0.0, 1.0, skews))[3]
-        label = family.title[0].upper() + family.title[1:]
-        axes.plot(skews, kurtoses, label=label, linewidth=1.1, markersize=0, **LINES[line])
+    draw_families(axes, points.t3)
     for is_discordant, group in stations.groupby("discordant"):
         style: Any = (
             {"marker": "^", "color": INK} if is_discordant else {"marker": "o", "color": GREY}
@@ -59,9 +51,7 @@ def ratio_diagram(points: pd.DataFrame) -> Figure:
         )
         if is_discordant:
             _name_points(axes, group.station, group.t3, group.t4)
-    mark = {"color": LINES["red"]["color"], "marker": "P", "edgecolors": "white", "zorder": 3}
-    axes.scatter(average.t3, average.t4, 130, label="Region's average", **mark)
-    axes.set(xlabel="L-skewness", ylabel="L-kurtosis")
+    axes.scatter(average.t3, average.t4, 130, label="Region's average", **MARK)
     add_legend(figure, axes)
     return figure
 

@@ -1,15 +1,12 @@
 """What a region gives to one of its stations."""
 
-import math
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 import glme
-from glme.analysis.series import Analysis
-from glme.numerics.checks import MIN_SIZE
+from glme.analysis.series import UNTESTED, Analysis, choose_model
 from glme.numerics.result import DESIGN_PERIOD
-from glme.numerics.trend_test import TrendTest
 from glme.records import Record
 from glme.stations.recommendation import LEADER, REGIONAL_LEADER
 from glme.stations.settings import StationSettings
@@ -32,9 +29,8 @@ class Share:
 
     def as_analysis(self, record: Record) -> Analysis:
         """Of a record that is too short to be fitted alone, and so has no fit but the region's."""
-        reason = f"With under {MIN_SIZE} years no trend can be tested, so the model is stationary."
-        untested = TrendTest(math.nan, math.nan)
-        return Analysis(record.values, record.years, {}, untested, "stationary", reason, {})
+        model, reason = choose_model("auto", UNTESTED.p, True, [], "")
+        return Analysis(record.values, record.years, {}, UNTESTED, model, reason, {})
 
     def join(
         self, analysis: Analysis, settings: StationSettings, prior: str
@@ -50,6 +46,8 @@ class Share:
 
 def why_alone(model: str, settings: StationSettings, has_own_prior: bool) -> str:
     """Why a station's report does not lead with the regional fit; empty if it does."""
+    if settings.has_own_model:
+        return "its settings ask for another distribution, peaks, or historic or censored floods"
     if model != "stationary":
         remedy = ". To borrow all the same, set its model to stationary"
         return f"its model changes, and the region's does not{remedy}"

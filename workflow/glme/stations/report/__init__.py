@@ -7,29 +7,45 @@ from glme.render.files import write_csv
 from glme.stations.report import (
     answer,
     design,
+    distributions,
+    historic,
     levels,
+    lh_moments,
     meaning,
     model,
+    peaks,
     plots,
     reading,
     region,
     risk,
+    weight,
 )
 from glme.stations.station import Station
 
+_IF_ASKED = (peaks.section, historic.section, lh_moments.section, weight.section)
 SECTIONS = (
     answer.section,
     plots.return_levels,
     meaning.section,
     design.section,
     region.section,
+    *_IF_ASKED,
     risk.section,
+    distributions.section,
     levels.section,
     model.section,
     plots.diagnostics,
     reading.section,
 )
-ON_THE_TERMINAL = (answer.section, meaning.section, design.section, levels.section, model.section)
+ON_THE_TERMINAL = (
+    answer.section,
+    meaning.section,
+    design.section,
+    *_IF_ASKED,
+    distributions.if_chosen,
+    levels.section,
+    model.section,
+)
 
 
 def sections(station: Station) -> list[Section]:
@@ -40,4 +56,6 @@ def write_report(station: Station, folder: Path) -> None:
     """The report as HTML and LaTeX, with its tables, plots and CSV files."""
     write_csv(station.maxima, folder / "maxima.csv")
     write_csv(station.fits, folder / "fits.csv")
+    if station.approach.peaks:
+        write_csv(peaks.peaks_frame(station), folder / "peaks.csv")
     write_document(station.title, sections(station), folder / "report")

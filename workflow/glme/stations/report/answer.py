@@ -14,9 +14,15 @@ def section(station: Station) -> Section:
         blocks += [Paragraph(headline(station), "warning"), Bullets(station.cautions, "Why")]
         return Section("answer", "", blocks)
     blocks += [Paragraph(headline(station), "lead")]
+    blocks += [Paragraph(text)] if (text := basis(station)) else []
     if station.answer.design_level is not None:
         blocks += [Paragraph(f"{_borrowing(station)}{station.prior.reason}")]
     return Section("answer", "", [*blocks, Bullets(station.cautions, "Before you use this number")])
+
+
+def basis(station: Station) -> str:
+    parts = station.approach.basis(station.method)
+    return parts and f"As asked, these levels rest on {parts}."
 
 
 def _borrowing(station: Station) -> str:

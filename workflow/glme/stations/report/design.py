@@ -6,13 +6,15 @@ from glme.analysis.series import design_column
 from glme.numerics.result import level_column
 from glme.render.document import Section, Tabular
 from glme.render.tables import Table
-from glme.stations.recommendation import baseline
+from glme.render.wording import NO_VALUE
+from glme.stations.recommendation import baseline_of
 from glme.stations.report.wording import amount, far_periods_note
 from glme.stations.station import Station
 
 _HEADINGS = {"design": "Design level", "level": "Best estimate"}
 _INTERVALS = {"": "95% interval", "prior_free_": "Prior-free interval"}
-_NEGATIVE = "No observed value is below 0, but the GEV knows no such bound, and passes it here."
+_NEGATIVE = "No observed value is below 0, but the fit knows no such bound, and passes it here."
+_UNDER_THRESHOLD = f"{NO_VALUE}: that level is under the threshold, where the fit says nothing."
 
 
 def section(station: Station) -> Section:
@@ -20,7 +22,7 @@ def section(station: Station) -> Section:
         return Section("design", "", [])
     fits = station.fits.set_index("method")
     lead = fits.loc[station.answer.method]
-    other = fits.loc[baseline(station.analysis.model)] if station.answer.prior_free else {}
+    other = fits.loc[baseline_of(station.analysis)] if station.answer.prior_free else {}
     values = pd.DataFrame(
         {"period": period, "design": lead.get(design_column(period)), "level": lead[column]}
         | {end: lead.get(f"{column}_{end}") for end in ("lower", "upper")}
@@ -43,6 +45,7 @@ def section(station: Station) -> Section:
         "Both intervals are for the true level." if station.answer.prior_free else "",
         far_periods_note(station),
         _NEGATIVE if station.record.values.min() >= 0 > values.min(axis=None) else "",
+        _UNDER_THRESHOLD if station.approach.peaks and values.lower.isna().any() else "",
     ]
     table = Table(cells, tuple(filter(None, notes)), text_columns=0)
     values = values.assign(unit=station.unit or "", levels_at=station.levels_at)

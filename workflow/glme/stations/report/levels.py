@@ -40,6 +40,8 @@ def _table(station: Station, fits: pd.DataFrame) -> Table:
 
     subject = "Return levels" + (f" ({station.unit})" if station.unit else "")
     notes = [" ".join(filter(None, [subject, station.levels_at])) + "."]
+    if eta := station.settings.eta:
+        notes.append(f"The LME and the penalised GLMEs use LH-moments of order {eta}.")
     kinds = {ESTIMATORS[method].interval_kind for method in station.methods_with_interval}
     notes += [text for kind, text in _LIMITS.items() if kind in kinds]
     if (cells[cells.Method.str.startswith("95%")] == NO_VALUE).any(axis=None):

@@ -7,7 +7,7 @@ from glme.numerics.estimators import ESTIMATORS
 from glme.render.document import Paragraph, Section
 from glme.render.wording import fixed
 from glme.stations.answer import Answer
-from glme.stations.recommendation import LEADER, baseline
+from glme.stations.recommendation import LEADER, baseline_of
 from glme.stations.report.wording import amount, interval
 from glme.stations.station import Station
 
@@ -35,7 +35,8 @@ def _chance(station: Station, answer: Answer) -> str:
             "higher."
         )
         remedy = f" The design level of {LEADER} allows for that."
-        return text if LEADER in station.analysis.fits else text + remedy
+        is_left_out = LEADER not in station.analysis.fits and station.approach.takes(LEADER)
+        return text + remedy * is_left_out
     basis = "model suits" if station.prior.name == "none" else "model and its prior suit"
     text = (
         f"Size a structure from the design level. If the {basis} this station, that level has a "
@@ -66,18 +67,20 @@ def _prior_free(station: Station, answer: Answer) -> str:
     if not (answer.prior_free and any(map(math.isfinite, answer.prior_free))):
         return ""
     limits = interval(station, *answer.prior_free, "95% interval of")
-    text = f"Simulation of the LME, which takes no prior, gives the 100-year level a {limits}."
-    other = baseline(station.analysis.model)
+    other = baseline_of(station.analysis)
+    source = "The profile likelihood" if other == "mle" else "Simulation of the LME"
+    text = f"{source}, which takes no prior, gives the 100-year level a {limits}."
     if answer.others.get(other) in answer.prior_free:
         text += f" It was widened to hold the estimate of {method_label(other)}."
     return text
 
 
 def _largest(station: Station, answer: Answer) -> str:
-    values, years = station.record.values, station.record.years
+    values, years = station.analysis.fitted
     when = "" if years is None else f", in {years[values.argmax()]}"
     unit = f" {station.unit}" if station.unit else ""
-    text = f"The largest value on record is {values.max():.10g}{unit}{when}."
+    kind = "gauged value" if station.record.historic or station.settings.historic else "value"
+    text = f"The largest {kind} on record is {values.max():.10g}{unit}{when}."
     period = station.analysis.fits[answer.method].return_period(values.max(), station.analysis.at)
     if not 2 <= period < 1e4:
         return text

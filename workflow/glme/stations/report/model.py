@@ -1,26 +1,37 @@
 """Why this model, and its parameters by each method."""
 
 from glme.analysis.series import has_posterior
-from glme.analysis.tables import fits_table
+from glme.analysis.tables import PARAMETER, fits_table
 from glme.analysis.wording import heading
 from glme.render.document import Block, Paragraph, Section, Tabular
 from glme.render.wording import significant
 from glme.stations.station import Station
 
 _METHODS = (
-    "The distribution is the generalized extreme value (GEV). MLE is maximum likelihood, and LME "
-    "is L-moments. A GLME is the LME with a penalty on the shape: n is the normal penalty and b "
-    "the data-adaptive beta penalty, each followed by its choice of strength. A GMLE is the MLE "
-    "with a penalty. GLME.Bayes gives the means of the posterior."
+    "MLE is maximum likelihood, and LME is L-moments. A GLME is the LME with a penalty on the "
+    "shape: n is the normal penalty and b the data-adaptive beta penalty, each followed by its "
+    "choice of strength. A GMLE is the MLE with a penalty. GLME.Bayes gives the means of the "
+    "posterior."
 )
 
 
 def section(station: Station) -> Section:
     fits = station.fits
-    values = fits[["method", *fits.filter(regex=r"^(mu|sigma)\d*$|^xi$"), "status", "xi_sign"]]
+    values = fits[["method", *filter(PARAMETER.fullmatch, fits), "status", "xi_sign"]]
     table = Tabular("parameters", fits_table(values, station.unit), values)
     blocks: list[Block] = [Paragraph(reason(station)), Paragraph(_trend(station)), table]
-    return Section("model", "The model", [*blocks, Paragraph(_METHODS, "note")])
+    note = Paragraph(f"{_distribution(station)} {_METHODS}", "note")
+    return Section("model", "The model", [*blocks, note])
+
+
+def _distribution(station: Station) -> str:
+    family = station.analysis.shared.family
+    text = f"The distribution is the {family.title} ({family.name.upper()})."
+    if station.approach.peaks:
+        return f"{text} It describes the peaks, and the rate is their number a year."
+    of = " of the base-10 logarithms" * family.needs_positive_values
+    moments = f" Its parameters are the mean, the standard deviation and the skewness{of}."
+    return text + moments * family.has_product_moments
 
 
 def _trend(station: Station) -> str:

@@ -9,6 +9,7 @@ from glme.analysis.wording import SIGN_NOTE
 from glme.numerics.result import DESIGN_PERIOD
 from glme.render.document import Plot, Section
 from glme.stations.recommendation import LEADER, REGIONAL_LEADER
+from glme.stations.report.historic import with_historic_points
 from glme.stations.station import Station
 
 
@@ -21,6 +22,7 @@ def return_levels(station: Station) -> Section:
         caption += f"{station.levels_at}."
     methods = list(dict.fromkeys([*_compared(station), *station.methods_with_interval]))
     values = station.analysis.return_levels(methods, station.methods_with_interval)
+    values = with_historic_points(station, values)
     draw = partial(plots.return_level_plot, unit=station.unit)
     return Section("plot", "", [Plot("return_levels", caption, values, draw)])
 
@@ -29,6 +31,7 @@ def diagnostics(station: Station) -> Section:
     from glme.analysis import plots
 
     analysis, methods = station.analysis, _compared(station)
+    quantity = "Peak" if station.approach.peaks else "Annual maximum"
     blocks = [
         Plot(
             "series",
@@ -40,16 +43,15 @@ def diagnostics(station: Station) -> Section:
             "qq",
             "The data against the fit. Points near the diagonal mean that it describes them.",
             analysis.quantiles(methods[:1]),
-            partial(plots.qq_plot, unit=station.unit),
-        ),
-        Plot(
-            "profile",
-            "How well the shape is known. Each bar is a 95% interval, and its dot the estimate. "
-            + SIGN_NOTE,
-            analysis.profiles(methods),
-            plots.profile_plot,
+            partial(plots.qq_plot, unit=station.unit, quantity=quantity),
         ),
     ]
+    if analysis.shared.family.has_tail_index:
+        caption = (
+            "How well the shape is known. Each bar is a 95% interval, and its dot the estimate."
+        )
+        values = analysis.profiles(methods)
+        blocks.append(Plot("profile", f"{caption} {SIGN_NOTE}", values, plots.profile_plot))
     return Section("checks", "Checks of the fit", blocks, side_by_side=True)
 
 

@@ -27,6 +27,8 @@ def as_json(station: Station) -> str:
         "first_year": None if record.years is None else int(record.years[0]),
         "last_year": None if record.years is None else int(record.years[-1]),
         "model": station.analysis.model,
+        "distribution": station.analysis.shared.family.name,
+        "basis": station.approach.basis(station.method),
         "model_reason": reason(station),
         "trend_test": {"tau": station.analysis.trend_test.tau, "p": station.analysis.trend_test.p},
         "sen_slope": station.sen_slope

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from glme.render.wording import decimals_for, fixed
+from glme.stations.cautions import MOST_RECORD_LENGTHS
 from glme.stations.gauge import Gauge
+from glme.stations.station import Station
 
 
 def extent(station: Gauge) -> str:
@@ -38,10 +40,11 @@ def interval(station: Gauge, lower: float, upper: float, name: str = "95% interv
     return "no interval"
 
 
-def far_periods_note(station: Gauge) -> str:
-    if not station.far_periods:
+def far_periods_note(station: Station) -> str:
+    length = station.analysis.length
+    if not (far := [period for period in station.periods if period > MOST_RECORD_LENGTHS * length]):
         return ""
     return (
-        f"Periods of {station.far_periods[0]:.12g} years and more are far beyond this record of "
-        f"{len(station.record.values)}: their levels are extrapolations."
+        f"Periods of {far[0]:.12g} years and more are far beyond this record of {length}: their "
+        "levels are extrapolations."
     )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from glme.analysis.series import PERIODS
 from glme.errors import InputError
-from glme.numerics.distributions.families import DISTRIBUTIONS
+from glme.numerics.distributions.families import FOR_REGIONS
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
 from glme.render.wording import fixed
@@ -39,7 +39,7 @@ def section(study: Study) -> Section:
         notes.append(f"{failed} simulated regions had no such distribution, and are not counted.")
     text = (
         "The index-flood method gives every station one curve: its level is its mean times the "
-        f"growth factor. This curve is the {DISTRIBUTIONS[study.settings.growth_curve].title} "
+        f"growth factor. This curve is the {FOR_REGIONS[study.settings.growth_curve].title} "
         "distribution with the region's average L-moment ratios. It is a best estimate, so on "
         "average it is exceeded more often than a design level."
     )

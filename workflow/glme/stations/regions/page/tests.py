@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from glme.numerics.distributions.families import DISTRIBUTIONS
+from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions import hosking_wallis
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
@@ -23,7 +23,7 @@ _CORRELATED = 0.2
 def section(study: Study) -> Section:
     fits = study.region.goodness_of_fit.reset_index()
     cells = {
-        "Distribution": [DISTRIBUTIONS[name].title for name in fits.distribution],
+        "Distribution": [FOR_REGIONS[name].title for name in fits.distribution],
         "L-kurtosis": fits.t4.map(lambda value: fixed(value, 3)),
         "Z": fits.z.map(lambda value: fixed(value, 2)),
         "Acceptable": fits.acceptable.map({True: "yes", False: "no"}),
@@ -101,8 +101,8 @@ def _goodness(fits: pd.DataFrame) -> str:
     if fits.z.isna().all():
         return "For the same reason, the distributions cannot be tested."
     ranked = fits.sort_values("z", key=abs)
-    titles = [DISTRIBUTIONS[name].title for name in ranked.distribution[ranked.acceptable]]
+    titles = [FOR_REGIONS[name].title for name in ranked.distribution[ranked.acceptable]]
     if not titles:
-        nearest = DISTRIBUTIONS[ranked.distribution.iloc[0]].title
+        nearest = FOR_REGIONS[ranked.distribution.iloc[0]].title
         return f"No distribution passes the Z test. The {nearest} comes nearest."
     return f"These distributions pass the Z test, the best first: {', '.join(titles)}."

@@ -1,0 +1,115 @@
+"""Runs declustering, by the clock and not by rows."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from glme.errors import InputError
+from glme.numerics import checks
+from glme.numerics.kernels.compiler import Floats, Integers
+
+YEAR = 365.25  # days
+# A time step is the median of so many gaps, as a gauge's may change over its life.
+_NEARBY_GAPS = 101
+_SHORT_GAP = 30  # days
+
+
+def _dates(series: Any) -> pd.DatetimeIndex:
+    index = series.index if isinstance(series, pd.Series) else None
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index is None or index.inferred_type not in ("datetime64", "datetime", "date"):
+        raise InputError(
+            "Peaks need a pandas Series of daily or finer values, with their dates as its index. "
+            "glme.read_series gives one from a file."
+        )
+    return pd.DatetimeIndex(index)
+
+
+class Gauging:
+    """A daily or finer series, without its missing values. `years` is the time that it observed."""
+
+    def __init__(self, series: Any) -> None:
+        dates, values = _dates(series), checks.as_floats(series, "The series")
+        if np.isinf(values).any() or dates.hasnans:
+            raise InputError("The series holds infinity, or a value with no date. Remove it.")
+        self.series = pd.Series(values, dates, name=series.name).dropna().sort_index()
+        self._attrs = series.attrs
+        dates, self.values = self.series.index, self.series.to_numpy()
+        checks.size(min(len(dates), checks.MAX_SIZE), min(len(values), checks.MAX_SIZE))
+        if dates.has_duplicates:
+            raise InputError(
+                f"{dates[dates.duplicated()][0]} has more than one value. Give one station, and "
+                "one value for each time."
+            )
+        self._days = (dates.values - dates.values[0]) / np.timedelta64(1, "D")
+        gaps = pd.Series(np.diff(self._days, append=np.nan))
+        if gaps.median() > 1.1:
+            raise InputError(
+                f"The values are mostly {gaps.median():g} days apart, but peaks need a daily or "
+                "finer series, with its dry days too."
+            )
+        self._steps = gaps.rolling(_NEARBY_GAPS, 1, center=True).median().clip(upper=1).to_numpy()
+        self._gaps = gaps.to_numpy()
+        self._spans = np.where(self._gaps <= 1.5 * self._steps, self._gaps, self._steps)
+        self.years = float(self._spans.sum() / YEAR)
+
+    def peaks_over(self, threshold: float, run: float) -> pd.Series:
+        """The largest value of each cluster, and the first of equal ones."""
+        rows = np.flatnonzero(self.values > threshold)
+        clusters = self._starts(rows, run).cumsum()
+        peaks = self.series.iloc[pd.Series(self.values[rows], rows).groupby(clusters).idxmax()]
+        peaks.attrs = self._attrs
+        return peaks
+
+    def _starts(self, rows: Integers, run: float) -> np.ndarray:
+        """Whether each exceedance comes at least `run` days after the end of the one before."""
+        steps = self._steps[np.roll(rows, 1)]
+        pauses = np.diff(self._days[rows], prepend=-np.inf) - steps
+        # Half a step of slack allows for readings that are not quite on time.
+        return pauses >= (np.maximum(run - steps / 2, steps / 2) if run else -np.inf)
+
+    def threshold_for(self, events_per_year: Any, run: float) -> float:
+        """The highest of the values over which there are so many peaks."""
+        if not (isinstance(events_per_year, Real) and 0 < float(events_per_year) < math.inf):
+            raise InputError(f"`events_per_year` must be above 0, not {events_per_year!r}.")
+        wanted, most = max(round(float(events_per_year) * self.years), 1), 0
+        order = np.argsort(-self.values, kind="stable")
+        falling: Floats = -self.values[order]
+        count = wanted
+        while count < len(order):
+            above = np.sort(order[: np.searchsorted(falling, falling[count])])
+            found = int(self._starts(above, run).sum())
+            if found >= wanted:
+                return float(-falling[count])
+            # One more exceedance makes at most one more cluster.
+            past_ties = int(np.searchsorted(falling, falling[count], "right"))
+            count, most = max(past_ties, len(above) + wanted - found), max(most, found)
+        raise InputError(
+            f"No threshold gives {events_per_year:g} separate peaks a year. Ask for fewer, or "
+            "shorten the run."
+        )
+
+    def doubts(self, threshold: float) -> Iterator[str]:
+        """What makes the rate, or the peaks' independence, unsure."""
+        by_month = np.bincount(self.series.index.month - 1, self._spans, 12)
+        if by_month.min() < by_month.max() / 2:
+            yield (
+                "Some months of the year were observed under half as long as others. The rate of "
+                "peaks takes all months to be alike, so the levels may be too high or too low."
+            )
+        missing = (self._gaps - self._spans)[self._gaps < _SHORT_GAP].sum()
+        if (share := missing / (missing + self.years * YEAR)) > 0.1:
+            yield (
+                f"Short gaps take up {share:.0%} of the time, and do not count as dry. If they are "
+                "dry spells that the series leaves out, the levels are too high: fill them with 0."
+            )
+        if (share := self._spans[self.values > threshold].sum() / (self.years * YEAR)) > 0.2:
+            yield (
+                f"The series is above the threshold {share:.0%} of the time, so its peaks are "
+                "hardly extremes. Raise the threshold."
+            )

@@ -1,0 +1,134 @@
+"""How far the 100-year level moves with the distribution."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+import glme
+from glme.analysis.wording import method_label
+from glme.numerics.checks import MIN_SIZE
+from glme.numerics.distributions import GEV
+from glme.numerics.regions.ratios import sample_ratios
+from glme.numerics.result import DESIGN_PERIOD
+from glme.render.document import Block, Paragraph, Plot, Section, Tabular
+from glme.render.tables import Table
+from glme.stations.recommendation import LEADER
+from glme.stations.report.comparison import plain_fit
+from glme.stations.report.wording import amount
+from glme.stations.station import Station
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NAME, _TITLE = "distributions", "Other distributions"
+_SIMULATED, _MOST_VALUES = 200, 1_000_000
+_REMARKS = {
+    "outside_family": "No member has these L-moments",
+    "not_positive": "Needs values above 0",
+}
+_NOT_17C = (
+    "Log-Pearson III by moments is not Bulletin 17C: it has no regional skew, no test for low "
+    "outliers and no historic floods."
+)
+_CAPTION = (
+    "The L-moment ratio diagram. The grey dots are records of this length from the fitted GEV, so "
+    "they show how far chance alone moves the point. Any curve within them may be the true one."
+)
+
+
+def if_chosen(station: Station) -> Section:
+    is_chosen = station.settings.distribution != GEV.name
+    return section(station) if is_chosen else Section(_NAME, "", [])
+
+
+def section(station: Station) -> Section:
+    analysis = station.analysis
+    x = analysis.moved_values(station.answer.method) if station.answer else analysis.values
+    if len(x) < MIN_SIZE or np.ptp(x) == 0 or not np.isfinite(x).all():
+        text = f"Distributions are compared only on {MIN_SIZE} or more annual maxima that differ."
+        return Section(_NAME, _TITLE, [Paragraph(text)])
+    levels = _levels(x)
+    blocks: list[Block] = [
+        Paragraph(_summary(station, levels)),
+        Tabular(_NAME, _table(station, levels), levels.assign(unit=station.unit or "")),
+        Plot("ratio_diagram", _CAPTION, _ratios(x), _draw),
+    ]
+    return Section(_NAME, _TITLE, blocks)
+
+
+def _levels(x: np.ndarray) -> pd.DataFrame:
+    from glme.numerics.distributions.families import FOR_STATIONS
+
+    rows = []
+    for name, method in [
+        *((name, "lme") for name in (GEV.name, *FOR_STATIONS)),
+        ("lp3", "moments"),
+    ]:
+        row = {"distribution": name, "method": method, "title": FOR_STATIONS[name].title}
+        if FOR_STATIONS[name].needs_positive_values and x.min() <= 0:
+            rows.append(row | {"level": math.nan, "status": "not_positive", "rules_out": 0})
+            continue
+        fit = glme.fit(x, method, distribution=name)
+        level = fit.return_level(DESIGN_PERIOD) if fit.usable else math.nan
+        rules_out = int(np.isinf(fit.gumbel_residuals()).sum())
+        rows.append(row | {"level": level, "status": fit.status, "rules_out": rules_out})
+    return pd.DataFrame(rows).drop_duplicates(["distribution", "method"], ignore_index=True)
+
+
+def _summary(station: Station, levels: pd.DataFrame) -> str:
+    if (fitted := levels.dropna(subset="level")).empty:
+        return "No distribution fits these annual maxima."
+    least, most = fitted.loc[fitted.level.idxmin()], fitted.loc[fitted.level.idxmax()]
+    values = "the annual maxima alone" if station.approach.subject else "the annual maxima"
+    if station.at and station.answer:
+        values += f", each adjusted to the value that it would have {station.levels_at}"
+    text = (
+        f"Fitted to {values}, other distributions put the best estimate of the 100-year level "
+        f"between {amount(station, least.level)} ({least.title}) and "
+        f"{amount(station, most.level)} ({most.title}). One record can seldom tell which is right, "
+        "and no interval in this report allows for that."
+    )
+    is_chosen = station.settings.distribution != GEV.name and not station.approach.peaks
+    if is_chosen and (usual := plain_fit(station, LEADER)) and usual.usable:
+        text += (
+            f" With the GEV, the design level of {method_label(LEADER)} is "
+            f"{amount(station, usual.design_level(DESIGN_PERIOD))}."
+        )
+    return text
+
+
+def _table(station: Station, levels: pd.DataFrame) -> Table:
+    def remark(row: pd.Series) -> str:
+        if math.isnan(row.level):
+            return _REMARKS.get(row.status, f"Not usable: {row.status}")
+        return f"Rules out {row.rules_out} observed" if row.rules_out else ""
+
+    names = levels.title.map(lambda title: title[0].upper() + title[1:])
+    cells = {
+        "Distribution": names + np.where(levels.method == "lme", "", ", by moments"),
+        "100-year level": levels.level.map(lambda level: amount(station, level, False)),
+        "Less the GEV's": (levels.level - levels.level[0]).map(lambda d: amount(station, d, False)),
+        "Remark": levels.apply(remark, axis=1),
+    }
+    unit = f" ({station.unit})" if station.unit else ""
+    notes = (f"Best estimates{unit}, by L-moments and with no prior.", _NOT_17C)
+    return Table(pd.DataFrame(cells), notes)
+
+
+@np.errstate(all="ignore")
+def _ratios(x: np.ndarray) -> pd.DataFrame:
+    """The record's, and then those of records that are drawn from its GEV."""
+    fit = glme.fit(x, "lme")
+    count = min(_SIMULATED, _MOST_VALUES // len(x)) if fit.usable else 0
+    gumbels = np.random.default_rng(0).gumbel(size=(count, len(x)))
+    records = np.vstack([x - x.min(), GEV.from_gumbel(gumbels, 0.0, 1.0, fit.params["xi"])])
+    t3, t4 = sample_ratios(np.sort(records))[:, 2:4].T
+    return pd.DataFrame({"record": ["observed", *["simulated"] * count], "t3": t3, "t4": t4})
+
+
+def _draw(points: pd.DataFrame) -> "Figure":
+    from glme.analysis.ratio_diagram import record_diagram
+
+    return record_diagram(points)

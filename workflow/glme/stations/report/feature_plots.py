@@ -1,0 +1,82 @@
+"""The plots of peaks and of historic floods. They are apart, as plain text needs no matplotlib."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from glme.analysis.plots import HISTORIC_POINTS, POINTS
+from glme.analysis.wording import method_label
+from glme.render.style import GREY, LINES, WIDE, add_legend, axis_label, new_figure, styled
+
+_BLUE, _RED = LINES["blue"]["color"], LINES["red"]["color"]
+_FLOODS: dict[str, tuple[str, dict[str, Any]]] = {
+    "gauged": ("Gauged", POINTS),
+    "historic": ("Historic", HISTORIC_POINTS),
+    "unused": ("Historic, not used", HISTORIC_POINTS | {"markerfacecolor": "white"}),
+}
+
+
+@styled
+def threshold_plot(sweep: pd.DataFrame, unit: str | None) -> Figure:
+    figure, (axes,) = new_figure(WIDE, 3.9, top=0.75)
+    if sweep.design.notna().any():
+        axes.plot(sweep.threshold, sweep.design, color=_RED, linewidth=2, label="Design level")
+    label = f"Best estimate, by {method_label(sweep.method[0])}"
+    axes.plot(sweep.threshold, sweep.level, label=label, **LINES["blue"])
+    band = {"color": _BLUE, "alpha": 0.15, "linewidth": 0, "label": "95% interval"}
+    axes.fill_between(sweep.threshold, sweep.lower, sweep.upper, **band)
+    chosen = sweep.threshold[sweep.is_chosen].item()
+    axes.axvline(chosen, color=GREY, linewidth=0.8, label="Chosen threshold")
+    axes.set(xlabel=axis_label("Threshold", unit), ylabel=axis_label("100-year level", unit))
+    # The interval of a few peaks would flatten the rest.
+    if np.isfinite(ceiling := 2 * sweep.upper.median() - sweep.lower.min()):
+        axes.set_ylim(top=min(axes.get_ylim()[1], max(ceiling, 1.05 * sweep.level.max())))
+    # At most one count in each tenth of the axis, so that no two overlap.
+    least_gap, counted = np.ptp(sweep.threshold) / 15, sweep[:1]
+    for place in range(1, len(sweep)):
+        if sweep.threshold[place] - counted.threshold.iloc[-1] > least_gap:
+            counted = pd.concat([counted, sweep[place : place + 1]])
+    above = axes.secondary_xaxis("top", xlabel="Number of peaks")
+    above.set_xticks(counted.threshold, map(str, counted.peaks))
+    axes.grid(axis="y")
+    add_legend(figure, axes)
+    return figure
+
+
+@styled
+def history_plot(floods: pd.DataFrame, unit: str | None) -> Figure:
+    figure, (axes,) = new_figure(WIDE, 3.7, top=0.35)
+    floor = min(floods.upper.min(), 0) if floods.kind.isin(["threshold"]).any() else np.nan
+    for row in floods[floods.kind == "threshold"].itertuples():
+        years = row.first_year - 0.5, row.last_year + 0.5
+        label = "Other years stayed in here"
+        axes.fill_between(years, floor, row.upper, color=_BLUE, alpha=0.15, lw=0, label=label)
+    for low in floods.upper[floods.kind == "low_threshold"]:
+        axes.axhline(low, color=_BLUE, linewidth=1, linestyle="--", label="Low threshold")
+    for kind, (label, style) in _FLOODS.items():
+        _draw_floods(axes, floods[floods.kind == kind], label, style)
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    axes.set(xlabel="Year", ylabel=axis_label("Annual maximum", unit))
+    axes.grid(axis="y")
+    add_legend(figure, axes)
+    return figure
+
+
+def _draw_floods(axes: Axes, floods: pd.DataFrame, label: str, style: dict[str, Any]) -> None:
+    years, lower, upper = floods.first_year, floods.lower, floods.upper
+    kinds: list[tuple[Any, ...]] = [
+        (np.isfinite(upper - lower), (lower + upper) / 2, label, {}),
+        (np.isposinf(upper), lower, f"{label}, greater than", {"marker": "^", "markersize": 6}),
+        (np.isneginf(lower), upper, f"{label}, less than", {"marker": "v", "markersize": 6}),
+    ]
+    for rows, heights, name, marker in kinds:
+        if rows.any():
+            axes.plot(years[rows], heights[rows], label=name, **style | marker)
+    if (ranges := kinds[0][0] & (lower < upper)).any():
+        axes.vlines(years[ranges], lower[ranges], upper[ranges], style["color"], linewidth=1.2)
+    for year in years[lower.isna()]:
+        axes.axvline(year, color=style["color"], linestyle=":", label=f"{label}, with no value")

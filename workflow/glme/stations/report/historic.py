@@ -1,0 +1,158 @@
+"""Historic and censored floods: what they add, or how to use those that the file has."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from glme.analysis.wording import method_label
+from glme.phrases import listing
+from glme.records.wording import count
+from glme.render.document import Block, Paragraph, Plot, Section
+from glme.render.wording import plain
+from glme.stations.historic import Period
+from glme.stations.report.comparison import plain_fit, side_by_side
+from glme.stations.station import Station
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def section(station: Station) -> Section:
+    approach = station.approach
+    texts = [*map(partial(_period, station), approach.history.periods), *_limits(station)]
+    blocks: list[Block] = [Paragraph(text) for text in texts]
+    if approach.model.censoring:
+        fits = {
+            "With all that is known": station.analysis.fits[station.method],
+            "Gauged values, as exact": plain_fit(station, station.method),
+        }
+        blocks += [Paragraph(f"By {method_label(station.method)}, this is what it changes:")]
+        blocks += [side_by_side(station, "historic", fits)]
+    if approach.history.unused:
+        blocks += [Paragraph(text) for text in _how_to_use(station)]
+    if blocks and station.record.years is not None:
+        caption = "All that is known of the floods, by year."
+        blocks += [Plot("history", caption, timeline(station), partial(_draw, unit=station.unit))]
+    return Section("historic", "Historic and censored floods", blocks)
+
+
+def _period(station: Station, period: Period) -> str:
+    historic = station.approach.history.as_historic(period)
+    years = f"{period.first} to {period.last}" if period.first < period.last else period.first
+    floods = count(len(historic.peaks) + historic.count, "known flood")
+    text = (
+        f"Of {count(historic.years, 'year')} with no gauged value in {years}, the fit takes "
+        f"{floods}, and takes the other {historic.years_below} to have stayed below "
+        f"{plain(period.threshold)}."
+    )
+    if station.record.years is None:
+        text += " The gauged values have no years, so check that none of them is from this period."
+    return text
+
+
+def _limits(station: Station) -> list[str]:
+    texts, sides = [], station.record.sides[station.approach.is_bound]
+    if station.settings.censored:
+        texts.append(
+            f"The file marks {np.sum(sides < 0)} of the maxima as less than a value, and "
+            f"{np.sum(sides > 0)} as greater. These count only as limits."
+        )
+    if (low := station.settings.low_threshold) is not None:
+        below = count(int(np.sum(station.record.values < low)), "value")
+        texts.append(
+            f"The low threshold is {plain(low)}. The record has {below} under it, which count only "
+            "as being under it, so their sizes cannot steer the tail."
+        )
+    return texts
+
+
+def _how_to_use(station: Station) -> list[str]:
+    history, gauged = station.approach.history, station.record.years
+    assert gauged is not None
+    unused = history.unused
+    sizes = [value for value in unused.values() if not math.isnan(value)]
+    unmeasured = [year for year, value in unused.items() if math.isnan(value)]
+    first, last = min(unused), max(*unused, gauged[0] - 1)
+    last = min([last, *(each.first - 1 for each in history.periods if each.first > first)])
+    threshold = "THRESHOLD" if unmeasured else plain(min(sizes))
+    period = f"{first}-{last} above {threshold}"
+    setting = f"`historic: {period}`"
+    flags = f'--historic "{period}"' + "".join(f" --flood {year}=above" for year in unmeasured)
+    if unmeasured:
+        setting += f" and `floods: {{{', '.join(f'{year}: above' for year in unmeasured)}}}`"
+    peaks = (
+        f"{year} ({'no value' if math.isnan(value) else plain(value)})"
+        for year, value in unused.items()
+    )
+    fill = " Put for THRESHOLD a value that each of these floods passed." * bool(unmeasured)
+    return [
+        f"The file has historic peaks, which no level here uses: {listing(peaks, 20)}. They were "
+        "noted because they were large, so they cannot be fitted as ordinary years. A fit also "
+        "needs the period in which every flood above some threshold is known. glme guesses neither.",
+        f"If no other flood from {first} to {last} passed {threshold}, the settings "
+        f"{'also ' * bool(history.periods)}need {setting}, or the command needs {flags}.{fill} "
+        "Check the threshold and the years against the station's history. A period that starts "
+        "with its first flood makes floods look more frequent than they are, so start it as early "
+        "as such a flood would have been noticed.",
+    ]
+
+
+def timeline(station: Station) -> pd.DataFrame:
+    """A row for each flood and each threshold, with its years and its limits."""
+    approach, record = station.approach, station.record
+    history = approach.history
+    years = np.full(len(record.values), np.nan) if record.years is None else record.years
+    sides = np.where(approach.is_bound, record.sides, 0)
+    rows = [
+        ("gauged", year, year, value if side >= 0 else -np.inf, value if side <= 0 else np.inf)
+        for year, value, side in zip(years, record.values, sides, strict=True)
+    ]
+    rows += [("historic", year, year, *flood) for year, flood in history.floods.items()]
+    rows += [("unused", year, year, value, value) for year, value in history.unused.items()]
+    rows += [("threshold", p.first, p.last, -np.inf, p.threshold) for p in history.periods]
+    if (low := station.settings.low_threshold) is not None:
+        rows += [("low_threshold", years[0], years[-1], -np.inf, low)]
+    return pd.DataFrame(rows, columns=["kind", "first_year", "last_year", "lower", "upper"])
+
+
+def with_historic_points(station: Station, levels: pd.DataFrame) -> pd.DataFrame:
+    """The return-level plot's values, with the historic floods among its points."""
+    history = station.approach.history
+    unused = [value for value in history.unused.values() if not math.isnan(value)]
+    parts = [levels, *([pd.DataFrame({"method": "unused", "level": unused})] if unused else [])]
+    if history.periods:
+        parts[:1] = levels[levels.method != "observed"], _ranked_together(station)
+    return pd.concat(parts, ignore_index=True)
+
+
+def _ranked_together(station: Station) -> pd.DataFrame:
+    """Each flood is ranked among the years in which one of its size would have been noticed.
+
+    This is the product-limit form of Hirsch and Stedinger's (1987) plotting positions. A range
+    stands at its middle, and a flood with an open end counts at its limit but is not drawn.
+    """
+    history = station.approach.history
+    rows = [("observed", value, 1) for value in station.record.values]
+    for period in map(history.as_historic, history.periods):
+        rows += [("below", period.threshold, period.years_below)]
+        rows += [("above", period.threshold, 1)] * period.count
+    for lower, upper in history.floods.values():
+        if math.isinf(upper - lower):
+            rows += [("above", lower, 1) if math.isinf(upper) else ("below", upper, 1)]
+        else:
+            rows += [("historic", (lower + upper) / 2, 1)]
+    frame = pd.DataFrame(rows, columns=["method", "level", "years"])
+    frame = frame.iloc[np.lexsort([frame.method != "below", frame.level])]
+    floods = frame.assign(among=frame.years.cumsum())[frame.method != "below"][::-1]
+    not_exceeded = (1 - 1 / floods.among).cumprod().shift(fill_value=1) * (1 - 0.56 / floods.among)
+    floods = floods.assign(period=1 / (1 - not_exceeded))[floods.method != "above"]
+    return floods[["method", "period", "level"]][::-1]
+
+
+def _draw(floods: pd.DataFrame, unit: str | None) -> "Figure":
+    from glme.stations.report.feature_plots import history_plot
+
+    return history_plot(floods, unit)
