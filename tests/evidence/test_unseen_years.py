@@ -23,7 +23,7 @@ def network(seed, years=60, stations=8, correlation=0.0):
 def known_levels(monkeypatch):
     """In place of the estimators: the true levels, and one that fails at the first station."""
 
-    def estimate(samples, methods):
+    def estimate(samples):
         levels, statuses = np.tile(TRUE_LEVELS, (len(samples), 1)), ["ok"] * len(samples)
         failing = np.vstack([[np.nan] * 3, levels[1:]])
         return {

@@ -1,29 +1,12 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 from glme.numerics.distributions.families import FOR_REGIONS
-from glme.numerics.regions.ratios import sample_ratios
 
-PERIODS = np.array([2, 10, 100, 1000])
 CHANCES = np.array([1e-4, 0.03, 0.5, 0.9, 0.9999])
-
-
-def test_fits_by_lmoments_are_those_of_lmom(reference):
-    folder, series = reference
-    (file,) = folder.rglob("distributions.csv")
-    rows = pd.read_csv(file).query("method == 'lmom' and distribution in @FOR_REGIONS")
-    assert len(rows) >= 21
-    for row in rows.itertuples():
-        family = FOR_REGIONS[row.distribution]
-        mean, t, *ratios = sample_ratios(np.sort(series[row.series][1]))
-        levels = family.return_level(PERIODS, *family.from_lmoments(mean, mean * t, *ratios))
-        tolerance = 1e-4 if family.name in ("gno", "pe3", "kappa") else 1e-5
-        expected = [row.q2, row.q10, row.q100, row.q1000]
-        assert levels == pytest.approx(expected, rel=tolerance, nan_ok=True), row
 
 
 @pytest.mark.parametrize(

@@ -86,15 +86,21 @@ def test_the_bootstrap_covariance_is_that_of_all_resamples(x):
     resamples = np.array(list(itertools.product(x, repeat=len(x))))
     truth = np.cov(lmoments.sample_lmoments(resamples).T, ddof=0)
     np.testing.assert_allclose(lmoments.bootstrap_covariance(x), truth, rtol=1e-9)
-    np.testing.assert_allclose(our_lmoments.covariance(np.array(x), True), truth, rtol=1e-9)
+    np.testing.assert_allclose(
+        our_lmoments.covariance(np.array(x), True, our_lmoments.THREE_LMOMENTS, 0), truth, rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize("n", [10, 17, 100])
 def test_the_linear_time_covariances_equal_the_plain_ones(n):
     x = np.sort(gev_sample(n, n, mu=0.0))
     unbiased, bootstrap = lmoments.unbiased_covariance(x), lmoments.bootstrap_covariance(x)
-    np.testing.assert_allclose(our_lmoments.covariance(x, False), unbiased, rtol=1e-8)
-    np.testing.assert_allclose(our_lmoments.covariance(x, True), bootstrap, rtol=1e-8)
+    np.testing.assert_allclose(
+        our_lmoments.covariance(x, False, our_lmoments.THREE_LMOMENTS, 0), unbiased, rtol=1e-8
+    )
+    np.testing.assert_allclose(
+        our_lmoments.covariance(x, True, our_lmoments.THREE_LMOMENTS, 0), bootstrap, rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

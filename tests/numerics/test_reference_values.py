@@ -35,7 +35,7 @@ def test_lmoments_and_their_covariance_agree_with_lmomco(blocks):
         assert lmoments.sample_lmoments(np.sort(x)) == pytest.approx(
             (row.l1, row.l2, row.l3), rel=1e-6
         )
-        covariance = lmoments.covariance(np.sort(x) - x.mean(), False)
+        covariance = lmoments.covariance(np.sort(x) - x.mean(), False, lmoments.THREE_LMOMENTS, 0)
         expected = [row.v11, row.v12, row.v13, row.v22, row.v23, row.v33]
         np.testing.assert_allclose(covariance[np.triu_indices(3)], expected, rtol=1e-6)
 

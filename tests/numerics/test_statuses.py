@@ -26,9 +26,10 @@ EXAMPLES = {
     "constant": ([3] * 12, "lme", None),
 }
 OF_REGIONS = ("short_record", "unlike_region", "not_pooled")  # test_regions.py reaches these
+OF_FAMILIES = ("outside_family", "edge_of_family", "not_positive")  # and test_families.py these
 
 
-@pytest.mark.parametrize("flag", [flag for flag in glme.STATUSES if flag not in OF_REGIONS])
+@pytest.mark.parametrize("flag", [f for f in glme.STATUSES if f not in OF_REGIONS + OF_FAMILIES])
 def test_every_flag_is_reached(flag):
     x, method, time = EXAMPLES[flag]
     (fit,) = glme.fit_many([x], method, time).itertuples()

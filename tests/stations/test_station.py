@@ -7,6 +7,7 @@ import glme
 from glme.numerics.estimators import PAPER_METHODS
 from glme.stations.recommendation import REASONS
 from glme.stations.report import sections
+from glme.stations.report.wording import far_periods_note
 from glme.stations.settings import StationSettings
 from glme.stations.station import study_station
 
@@ -50,7 +51,7 @@ def test_the_answer_is_the_recommended_fit_with_its_interval(study):
     assert answer.prior_free == pytest.approx(glme.fit(STEADY, "lme").interval(100))
     assert station.cautions == ()
     assert station.levels_at == ""
-    assert station.far_periods == [200, 500]
+    assert far_periods_note(station).startswith("Periods of 200 years and more")
 
 
 def test_the_fits_start_with_the_shared_columns_whatever_the_periods(study):

@@ -167,7 +167,7 @@ def return_level_plot(
             axes.plot(points.period, points.level, label=kind.capitalize(), **style)
     for level in observed.level[observed.method == "unused"]:
         colour = HISTORIC_POINTS["markerfacecolor"]
-        axes.axhline(level, color=colour, linewidth=0.9, label="Historic peak, not used")
+        axes.axhline(level, color=colour, linewidth=0.9, label="Unused historic")
     _limit_top(axes, observed.level, top)
     period_axis(axes, levels.period.max())
     axes.set_ylabel(axis_label(quantity, unit))

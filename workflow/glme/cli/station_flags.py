@@ -81,12 +81,10 @@ def _named_values(key: str, items: list[str]) -> dict[str, str]:
     for item in items:
         name, equals, value = item.rpartition("=")
         if not equals:
-            raise InputError(
-                f"{flag(key)}: write {_METAVARS[key]}, as in {flag(key)} {_EXAMPLES[key]}, not {item!r}."
-            )
+            example = f"{flag(key)} {_EXAMPLES[key]}"
+            raise InputError(f"{flag(key)}: write {_METAVARS[key]}, as in {example}, not {item!r}.")
         if name in values:
-            raise InputError(
-                f"{flag(key)}: {name} is given twice. Run the command once for each value."
-            )
+            remedy = "Run the command once for each value."
+            raise InputError(f"{flag(key)}: {name} is given twice. {remedy}")
         values[name] = value
     return values

@@ -236,9 +236,9 @@ def region_tables(cells: pd.DataFrame) -> list[Table]:
 
 def extension_tables(cells: pd.DataFrame) -> list[Table]:
     notes = (
-        "The 100-year level from 30 years of the estimator's own distribution. Covered is how often "
-        "the 95% interval held the truth, and Too low how often it lay wholly below. In brackets is "
-        "the RMSE of the same method with a plain GEV of the annual maxima. All these are in "
+        "The 100-year level from 30 years of the estimator's own distribution. Covered is how "
+        "often the 95% interval held the truth, and Too low how often it lay wholly below. In "
+        "brackets is the RMSE of the same method with a plain GEV of the maxima. All these are in "
         "percent. Exceeded is how often the level, or a posterior's design level, is exceeded in "
         "100 years. A fit that is not usable has failed, and does not cover.",
         SIGN_NOTE,

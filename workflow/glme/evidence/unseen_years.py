@@ -4,7 +4,7 @@ A network's years are shuffled, in one order for all stations, because a storm h
 Each station is fitted to its first 25 years in that order, and tested on its other years.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -36,10 +36,8 @@ def judge(
     kept = maxima.loc[:, maxima.count() >= SHORTEST_RECORD].dropna(how="all")
     facts = {"stations": kept.shape[1], "too_short": maxima.shape[1] - kept.shape[1]}
     sites = network.drop(columns=["network", "year", "value"]).groupby("station").first()
-    if others:
-        rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, estimators=others)
-    else:
-        rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, sites.loc[kept.columns])
+    sites = None if others else sites.loc[kept.columns]
+    rows = exceedances_and_scores(kept.to_numpy(), shuffles, seed, sites, others)
     return rows.assign(network=network.network[0], **facts)[["network", *rows, *facts]]
 
 
@@ -56,9 +54,9 @@ def splits(maxima: Floats, shuffles: int, seed: int) -> Iterator[np.ndarray]:
             yield is_training
 
 
-def estimate(samples: Floats, methods: Sequence[str] = glme.METHODS) -> Found:
+def estimate(samples: Floats) -> Found:
     """By each method, and by each design level: the levels of each sample, and its status."""
-    classical = [method for method in methods if method != BAYES.name]
+    classical = [method for method in glme.METHODS if method != BAYES.name]
     fits = glme.fit_many(samples, classical, periods=PERIODS.tolist(), cores=1)
     found = {
         method: (rows[list(map(level_column, PERIODS))].to_numpy(), rows.status.tolist())
@@ -94,7 +92,7 @@ def exceedances_and_scores(
     shuffles: int,
     seed: int,
     sites: pd.DataFrame | None = None,
-    estimators: Callable[[Floats], Found] = estimate,
+    others: Callable[[Floats], Found] | None = None,
 ) -> pd.DataFrame:
     """A row for each estimator and period. With a table of `sites`, also for the regional ones.
 
@@ -108,7 +106,7 @@ def exceedances_and_scores(
     relative = 1 / np.nanmean(maxima, axis=0)[:, None]
     for is_training in splits(maxima, shuffles, seed):
         samples = maxima.T[is_training.T].reshape(-1, TRAINING_YEARS)
-        found = estimators(samples)
+        found = (others or estimate)(samples)
         if sites is not None:
             found |= estimate_together(np.where(is_training, maxima, np.nan), sites)
         tested = np.where(is_training, np.nan, maxima)[:, :, None]

@@ -29,4 +29,4 @@ class ProductMoments(Uncompiled):
         return NO_PROFILE
 
 
-MOMENTS = ProductMoments("moments", "Moments", "ordinary moments")
+MOMENTS = ProductMoments("moments", "Moments", "ordinary moments, which is not Bulletin 17C")

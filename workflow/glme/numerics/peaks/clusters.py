@@ -46,7 +46,7 @@ class Gauging:
                 f"{dates[dates.duplicated()][0]} has more than one value. Give one station, and "
                 "one value for each time."
             )
-        self._days = (dates.values - dates.values[0]) / np.timedelta64(1, "D")
+        self._days = ((dates - dates[0]) / pd.Timedelta(days=1)).to_numpy()
         gaps = pd.Series(np.diff(self._days, append=np.nan))
         if gaps.median() > 1.1:
             raise InputError(

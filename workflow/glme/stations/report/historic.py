@@ -91,7 +91,7 @@ def _how_to_use(station: Station) -> list[str]:
     return [
         f"The file has historic peaks, which no level here uses: {listing(peaks, 20)}. They were "
         "noted because they were large, so they cannot be fitted as ordinary years. A fit also "
-        "needs the period in which every flood above some threshold is known. glme guesses neither.",
+        "needs the period in which every flood above a threshold is known. glme guesses neither.",
         f"If no other flood from {first} to {last} passed {threshold}, the settings "
         f"{'also ' * bool(history.periods)}need {setting}, or the command needs {flags}.{fill} "
         "Check the threshold and the years against the station's history. A period that starts "
