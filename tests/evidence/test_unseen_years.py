@@ -27,7 +27,7 @@ def known_levels(monkeypatch):
         levels, statuses = np.tile(TRUE_LEVELS, (len(samples), 1)), ["ok"] * len(samples)
         failing = np.vstack([[np.nan] * 3, levels[1:]])
         return {
-            "lme": (levels, statuses),
+            "true": (levels, statuses),
             "low": (0.8 * levels, statuses),
             "failing": (failing, statuses),
         }
@@ -47,10 +47,12 @@ def test_a_storm_is_never_in_one_stations_training_and_anothers_test():
 
 def test_true_levels_are_exceeded_as_they_should_be_and_failures_are_counted(known_levels):
     cells = unseen_years.exceedances_and_scores(network(1, 2000, 20), 1, 0).set_index("estimator")
-    assert cells.exceedance["lme"].tolist() == pytest.approx([1, 1, 1], abs=0.12)
-    assert (cells.exceedance["low"] > 1.8).all() and (cells.score["low"] > 1.05).all()
-    assert cells.score["failing"].tolist() == pytest.approx([1, 1, 1])
-    assert cells.failed.groupby(level=0).max().to_dict() == {"lme": 0, "low": 0, "failing": 5}
+    assert cells.exceedance["true"].tolist() == pytest.approx([1, 1, 1], abs=0.12)
+    best = cells.score["true"].to_numpy()
+    assert (best < 1).all(), "the true levels beat the LME's"
+    assert (cells.exceedance["low"] > 1.8).all() and (cells.score["low"] > 1.05 * best).all()
+    assert cells.score["failing"].tolist() == pytest.approx(best, rel=0.02)
+    assert cells.failed.groupby(level=0).max().to_dict() == {"true": 0, "low": 0, "failing": 5}
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.8])

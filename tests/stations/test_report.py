@@ -150,7 +150,7 @@ def test_the_page_fits_a_phone(reports):
         page.goto((reports["marked"][1] / "report.html").as_uri())
         assert page.inner_text("h1") == MARKUP
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 4
+        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 5
         assert page.locator("#answer").bounding_box()["y"] < 300
         page.set_viewport_size({"width": 1280, "height": 900})
         plot = page.locator("#plot img").bounding_box()

@@ -95,7 +95,8 @@ def resolve(
     is_open = isinstance(weight, str) and weight == CROSS_VALIDATED
     if not (is_open or (isinstance(weight, Real) and 0 <= float(weight) < math.inf)):
         raise InputError(
-            f"The penalty's weight must be a finite number >= 0, or 'cv'; not {weight!r}."
+            f"The penalty's weight must be a finite number >= 0, not {weight!r}. "
+            "To choose it by cross-validation, give 'cv'."
         )
     custom = [name for name in names if name in tuple(_CUSTOM)]
     if custom and not isinstance(penalty, Penalty):

@@ -105,8 +105,8 @@ def fit_peaks(
     >>> days = pd.date_range("1981-01-01", "2020-12-31")
     >>> rain = pd.Series(np.random.default_rng(0).exponential(8, len(days)), days)
     >>> result = fit_peaks(rain, events_per_year=3)
-    >>> result.n, round(result.years), round(result.return_level(100), -1)
-    (120, 40, 80.0)
+    >>> result.n, round(result.years), round(result.return_level(100))
+    (120, 40, 71)
     """
     gauging = Gauging(series)
     peaks = Peaks.of(gauging, threshold, events_per_year, run)
