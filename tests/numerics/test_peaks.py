@@ -177,6 +177,7 @@ def test_a_doubtful_rate_is_warned_of(series, threshold, words):
         (RAIN.resample("YE").max(), {"threshold": 25}, "365 days apart"),
         (pd.concat([RAIN, RAIN[:1]]), {"threshold": 25}, "more than one value"),
         (RAIN.replace(RAIN.max(), np.inf), {"threshold": 25}, "infinity"),
+        (RAIN.mask(RAIN.index.year < 1985, -999), {"threshold": 25}, "-999.*missing"),
         (RAIN, {}, "either"),
         (RAIN, {"threshold": 25, "events_per_year": 3}, "either"),
         (RAIN, {"threshold": 500}, "Too few peaks: 0 over 500.*Lower"),
@@ -192,3 +193,33 @@ def test_a_doubtful_rate_is_warned_of(series, threshold, words):
 def test_refusals(series, options, words):
     with pytest.raises(glme.InputError, match=words):
         glme.fit_peaks(series, **options)
+
+
+@pytest.mark.parametrize("blocks", ["Y", "M"])
+def test_maxima_from_before_the_daily_record_add_no_peaks(blocks):
+    early, late = RAIN[:"1989"], RAIN["1990-03":]
+    maxima = early[early.groupby(early.index.to_period(blocks)).idxmax()]
+    with pytest.warns(UserWarning, match=f"Left out of the peaks: {len(maxima)} of the values"):
+        fit = glme.fit_peaks(pd.concat([maxima, late]), 25)
+    assert fit.params == glme.fit_peaks(late, 25).params
+
+
+def test_a_change_of_step_and_floods_that_count_many_times_are_warned_of():
+    hours = pd.date_range("2011-01-01", "2013-12-31", freq="h")
+    with pytest.warns(UserWarning, match="from 60 to 1440 minutes"):
+        glme.fit_peaks(pd.concat([RAIN, pd.Series(0.1, hours)]), 25)
+    with pytest.warns(UserWarning, match="one event counts many times"):
+        glme.fit_peaks(RAIN.rolling(5).max(), 25, run=0)
+
+
+def test_the_lower_limit_of_a_few_peaks_with_an_upper_bound_is_that_of_a_full_search():
+    heights = np.array([4, 19, 35, 35, 46, 48, 56, 71, 98, 104, 104, 135, 184, 193, 213]) / 100
+    series = pd.Series(0.0, DAYS)
+    series.iloc[100 : 100 + 50 * len(heights) : 50] = 1 + heights
+    fit = glme.fit_peaks(series, 1)
+    xi, sigma = np.meshgrid(np.linspace(-0.5, 1, 300), np.linspace(0.3, 3, 500))
+    logs = stats.genpareto.logpdf(heights[:, None, None], -xi, scale=sigma).sum(axis=0)
+    within = logs > -fit.negative_log_likelihood() - stats.chi2.ppf(0.95, 1) / 2
+    chance = -np.log1p(-1 / 6) / fit.params["rate"]
+    levels = 1 + stats.genpareto.isf(chance, -xi[within], scale=sigma[within])
+    assert fit.interval(6)[0] == pytest.approx(levels.min(), abs=0.005)

@@ -238,7 +238,7 @@ def test_less_than_and_greater_than_are_limits_if_asked(study, tmp_path, text):
         (MAXIMA, "distribution: pe3\nmethods: [mle]", "'mle' does not work with the Pearson III"),
         (MAXIMA, "distribution: pe3\nprior: none", "'glme.bayes' does not work with the Pearson"),
         (MAXIMA, "distribution: glo\nmodel: trend", "trend .* generalized logistic"),
-        (MAXIMA, "distribution: lp3\nlow_threshold: 900", "No method does"),
+        (MAXIMA, "distribution: lp3\nlow_threshold: 900", "No method works"),
         (MAXIMA, "eta: 1\nmethods: [mle]", "'mle' does not work with LH-moments"),
         (MAXIMA, "eta: 1\nlow_threshold: 900", "LH-moments and historic"),
         (MAXIMA, "eta: 1\nlocation: year", "trend or covariates .* LH-moments"),
@@ -282,3 +282,37 @@ def test_a_station_with_its_own_model_lends_to_its_region_but_leads_with_that_mo
     assert_leads(station, glme.fit(np.roll(FLOWS, 1), "glme.bayes", distribution="glo"))
     assert "borrows nothing" in " ".join(station.cautions)
     assert "leads with another level" in " ".join(region.station_cautions["a"])
+
+
+def test_a_change_that_comes_from_the_likelihood_alone_is_not_credited_to_the_floods(study):
+    spread = np.exp(stats.norm.rvs(7, 1.8, size=50, random_state=3)).clip(max=20_000).round()
+    station = study(table(spread), "historic: 1900 above 150000")
+    design = section(station, "historic")[1]["historic"].set_index("fit").design
+    assert design.iloc[0] == pytest.approx(design["Gauged values, as exact"], rel=0.1)
+    assert design["The same, by their L-moments"] == glme.fit(spread, "glme.bayes").design_level(
+        100
+    )
+    assert "That alone moves the design level" in " ".join(station.cautions)
+    assert "That alone" not in " ".join(study(MAXIMA, "low_threshold: 900").cautions)
+
+
+def test_a_flood_that_the_gauge_saw_in_an_incomplete_year_is_no_quiet_year(study):
+    rain = RAIN.drop(RAIN["1990-06":"1990-12"].index).rename_axis("date").rename("rain")
+    rain["1990-03-01"] = 150
+    station = study(rain.to_csv(), "historic: 1950-2000 above 100")
+    assert station.approach.history.floods == {1990: (150, np.inf)}
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (MAXIMA, "historic: 1900-1949 above 3000\nfloods: {1920: 400000}", "unit and digits"),
+        (MAXIMA, "historic: 1900-1949 above 300000", "unit and digits"),
+        (DAILY.replace("rain", "flow"), "threshold: 25", "river's recession"),
+        (table(FLOWS + 30 * np.arange(50)), "eta: 2", "No trend can be fitted with LH-moments"),
+        (MAXIMA, "distribution: glo\nat: {year: 2050}", "with the generalized logistic"),
+    ],
+    ids=["flood", "threshold", "run", "eta", "at"],
+)
+def test_a_caution_names_its_cause(study, text, settings, words):
+    assert words in " ".join(study(text, settings).cautions)

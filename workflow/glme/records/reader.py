@@ -200,6 +200,7 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
         left_out=tuple(log.left_out),
         sides=_sides(series, maxima.rows),
         historic=_historic(series, with_historic, maxima),
+        incomplete=maxima.incomplete,
         dated=dated,
         quantity=series.quantity,
         reading=describe_reading(series, maxima),

@@ -32,8 +32,9 @@ class Record:
     `reading` gives, by label, the lines used and the first and largest values, ready to print.
     `file_unit` is that of the file's own numbers, before any factor.
     `sides` is 1 where the true maximum is greater than the value, -1 where it is less, and else 0.
-    `historic` gives, by year, the value (or NaN) and the side of each historic peak. `dated` is the
-    whole series, if the options ask to keep it.
+    `historic` gives, by year, the value (or NaN) and the side of each historic peak, and
+    `incomplete` the largest value of each year that has too few. `dated` is the whole series, if
+    the options ask to keep it.
     """
 
     years: np.ndarray | None
@@ -49,6 +50,7 @@ class Record:
     left_out: tuple[LeftOut, ...]
     sides: np.ndarray
     historic: dict[int, tuple[float, int]] = field(default_factory=dict)
+    incomplete: dict[int, float] = field(default_factory=dict)
     dated: "pd.Series | None" = None
     quantity: Quantity | None = None
     reading: dict[str, str] = field(default_factory=dict)

@@ -16,6 +16,7 @@ from glme.numerics.estimators.support import for_model, supports
 from glme.numerics.model import STATIONARY, Model
 from glme.numerics.model_choice import extended
 from glme.records import Record
+from glme.records.quantity import Quantity
 from glme.records.wording import count
 from glme.render.wording import plain
 from glme.stations.historic import History, as_bound
@@ -112,7 +113,7 @@ class Approach:
                 "Leave out one or the other."
             )
         if not methods:
-            for_model(ESTIMATORS["mle"], self.model)
+            raise InputError(f"No method works with {self.model.subject}. Leave one out.")
         if settings.prior and BAYES.name not in methods:
             for_model(BAYES, self.model)
         if settings.eta and not any(map(self.eta_of, methods)):
@@ -158,10 +159,15 @@ class Approach:
             parts += [f"a penalty of weight {weight:g}"]
         return ", and ".join(parts)
 
-    def doubts(self) -> Iterator[str]:
+    def doubts(self, quantity: Quantity | None) -> Iterator[str]:
         yield from self.history.doubts()
         if self.peaks:
-            yield from self.gauging.doubts(self.peaks.model.threshold)
+            yield from self.gauging.doubts(self.peaks.model.threshold, self.settings.run)
+            if quantity == "flow" and "run" not in self.settings.model_fields_set:
+                yield (
+                    "Peaks that are a day apart were taken as separate floods. Give a run that is "
+                    "as long as this river's recession, with --run (`run:` in the settings)."
+                )
         elif (bounds := np.count_nonzero(self.record.sides)) and not self.settings.censored:
             yield (
                 f"The file gives {bounds} of the maxima only as less than or greater than a value, "

@@ -8,6 +8,9 @@ import numpy as np
 import glme
 from glme.analysis.series import SIGNIFICANCE, Analysis
 from glme.errors import InputError
+from glme.numerics.checks import MIN_SIZE
+from glme.numerics.estimators import BAYES, LME
+from glme.numerics.kernels.compiler import Floats
 from glme.numerics.result import DESIGN_PERIOD
 from glme.phrases import listing
 from glme.render.wording import plain, significant
@@ -17,6 +20,8 @@ MOST_RECORD_LENGTHS = 3
 _INFINITE_VARIANCE = -0.5
 # How many times the largest value's height above the median a level may stand without a caution.
 _MOST_HEIGHTS = 5
+# Two levels differ much if by this share of their height above the median.
+_MUCH = 0.25
 
 
 def flag_meanings(fit: glme.Fit) -> list[str]:
@@ -57,8 +62,38 @@ def doubts(analysis: Analysis, fit: glme.Fit, level: float) -> Iterator[str]:
         )
     if analysis.model == "stationary" and analysis.trend_test.p < SIGNIFICANCE:
         direction = "rise" if analysis.trend_test.tau > 0 else "fall"
-        yield f"The values {direction} through the record, which the stationary model ignores."
+        subject = analysis.stationary_because
+        why = f" No trend can be fitted with {subject}." if subject else ""
+        yield f"The values {direction} through the record, which the stationary model ignores.{why}"
     yield from _if_one_year_decides(analysis, fit)
+
+
+def on_the_likelihood(values: Floats, prior: str) -> glme.Fit:
+    """The posterior of exact values alone, but built as that of censored ones is."""
+    return glme.fit(values, BAYES.name, prior=prior, low_threshold=values.min())
+
+
+def beside_plain_fit(analysis: Analysis, method: str, prior: str) -> Iterator[str]:
+    """Where peaks or a change of method, more than any new knowledge, move the level."""
+    if len(values := analysis.values) < MIN_SIZE or np.ptp(values) == 0:
+        return
+    if analysis.peaks is not None:
+        lower, upper = glme.fit(values, LME.name).interval(DESIGN_PERIOD)
+        level = analysis.fits[method].return_level(DESIGN_PERIOD)
+        if level < lower or level > upper:
+            yield (
+                f"The peaks give a best estimate outside the 95% interval of the annual maxima "
+                f"({significant(lower)} to {significant(upper)}). Check the threshold and the run."
+            )
+    elif analysis.shared.censoring and method == BAYES.name:
+        usual = glme.fit(values, method, prior=prior).design_level(DESIGN_PERIOD)
+        other = on_the_likelihood(values, prior).design_level(DESIGN_PERIOD)
+        if abs(other - usual) > _MUCH * (min(usual, other) - np.median(values)):
+            yield (
+                "Historic and censored floods are fitted by their likelihood, and not by L-moments. "
+                f"That alone moves the design level of the gauged values from {significant(usual)} "
+                f"to {significant(other)}, so a GEV describes them poorly. Check the plots."
+            )
 
 
 def _if_one_year_decides(analysis: Analysis, fit: glme.Fit) -> Iterator[str]:

@@ -21,6 +21,7 @@ _NUMBER = r"(-?\d+(?:\.\d*)?(?:e\+?\d+)?)"
 _PERIOD = re.compile(rf"(\d{{1,4}})(?: ?(?:-|to) ?(\d{{1,4}}))? above {_NUMBER}(?: count (\d+))?")
 # A period's rate of floods must be this unlikely beside the gauge's, for a caution.
 _AT_ODDS = 0.01
+_MISTYPED = 10  # times the largest gauged value
 UNMEASURED = (-math.inf, math.inf)
 
 
@@ -55,7 +56,7 @@ def period_of(text: object) -> Period:
             f"{text!r}. Add `count 2` for two floods above it whose years and sizes are unknown."
         )
     first, last = int(found[1]), int(found[2] or found[1])
-    if not first <= last <= datetime.date.today().year + 1:
+    if not first <= last <= datetime.date.today().year:
         raise ValueError(f"{first}-{last} is not a span of past years.")
     return Period(first, last, float(found[3]), int(found[4] or 0))
 
@@ -103,6 +104,14 @@ class History:
             year: UNMEASURED if math.isnan(value) else as_bound(value, side)
             for year, (value, side) in record.historic.items()
         }
+        for period in periods:
+            # The gauge saw this much of a year that it did not finish.
+            seen = {
+                year: value for year, value in record.incomplete.items() if year in period.years
+            }
+            known |= {
+                year: (seen[year], math.inf) for year in seen if seen[year] > period.threshold
+            }
         floods, unused = {}, {}
         for year, flood in sorted((known | dict(given)).items()):
             period = next((each for each in periods if year in each.years), None)
@@ -143,6 +152,12 @@ class History:
                 yield (
                     f"Floods below the threshold of {period} are used ({listing(spans(small))}). "
                     "If others of their size were missed, that biases the fit."
+                )
+            largest = max([period.threshold, *(lower for lower, _ in floods.values())])
+            if largest > _MISTYPED * self.record.values.max() > 0:
+                yield (
+                    f"In {period}, {plain(largest)} is over {_MISTYPED} times any gauged value. "
+                    "Check its unit and digits."
                 )
             yield from self._if_at_odds(period, len(floods) - len(small) + period.counted)
 

@@ -149,7 +149,7 @@ class StationSettings(ReadOptions):
     @field_validator("methods", "periods", "location", "scale", "historic", mode="before")
     @classmethod
     def _as_list(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str) else given
+        return [given] if isinstance(given, str | dict) else given
 
     @field_validator("methods", "periods", "location", "scale")
     @classmethod
@@ -297,6 +297,8 @@ def _exists(file: Path) -> bool:
 
 def _explain(fault: Mapping[str, Any]) -> str:
     cause = explain(fault, StationSettings)
+    if fault["loc"][0] == "floods":
+        cause = cause.replace("{year: 2050}", "{1876: 30000}")
     if len(fault["loc"]) > 1 and fault["loc"][0] != "floods" and "," in str(fault["input"]):
         cause += " For several, repeat the flag, or write a list in the settings as [a, b]."
     return cause

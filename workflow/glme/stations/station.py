@@ -23,6 +23,7 @@ from glme.records import Record, read_maxima
 from glme.render.wording import plain
 from glme.stations.answer import Answer, find_answer, why_no_answer
 from glme.stations.approach import Approach
+from glme.stations.cautions import beside_plain_fit
 from glme.stations.gauge import Gauge
 from glme.stations.recommendation import (
     LEADER,
@@ -132,7 +133,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
             analysis = share.as_analysis(record)
         else:
             analysis = _analyse(approach, at, prior.name)
-        of_approach = list(approach.doubts())
+        of_approach = list(approach.doubts(quantity))
     except InputError as refusal:
         raise InputError(f"{file}: {refusal}{_left_out_hint(record, refusal)}") from None
 
@@ -143,8 +144,9 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
     cautions = [
         *(answer.cautions if answer else why_no_answer(analysis, settings.methods)),
         *of_approach,
+        *(beside_plain_fit(analysis, answer.method, prior.name) if answer else []),
         *of_region,
-        *_doubts_about_point(record, settings, at),
+        *_doubts_about_point(record, settings, at, approach.subject),
         *_doubts_about_unit(record, settings),
         *record.warnings,
     ]
@@ -250,13 +252,16 @@ def _left_out_hint(record: Record, refusal: InputError) -> str:
 
 
 def _doubts_about_point(
-    record: Record, settings: StationSettings, at: dict[str, float]
+    record: Record, settings: StationSettings, at: dict[str, float], stationary_because: str
 ) -> Iterator[str]:
     if settings.at and not at:
-        yield (
-            f"Levels were asked for in {plain(settings.at[YEAR])}, but with no trend found they "
-            "are the same in every year. To fit a trend anyway, set the model to trend."
+        why = (
+            f"with {stationary_because} they are the same in every year."
+            if stationary_because
+            else "with no trend found they are the same in every year. To fit a trend anyway, set "
+            "the model to trend."
         )
+        yield f"Levels were asked for in {plain(settings.at[YEAR])}, but {why}"
     for name, value in at.items():
         least, most = np.min(_observed(record, name)), np.max(_observed(record, name))
         if not least <= value <= most:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from glme.numerics import status
-from glme.numerics.estimators.uncompiled import Uncompiled, descend
+from glme.numerics.estimators.uncompiled import Uncompiled
 from glme.numerics.intervals.likelihood import profile_limits
 from glme.numerics.intervals.shape import NO_PROFILE, OTHER_POINTS, Profile, traced_profile
 from glme.numerics.kernels import encoding, penalty_terms
@@ -15,6 +15,7 @@ from glme.numerics.kernels.encoding import OBJECTIVE
 from glme.numerics.kernels.penalty_terms import Term
 from glme.numerics.kernels.search import COLLAPSED_LOG_SCALE
 from glme.numerics.model import Limits, Model
+from glme.numerics.simplex import descend
 
 # Beyond -1 no fit is usable. The search goes there so as to show where the maximum is.
 _NO_PENALTY = penalty_terms.no_term()._replace(lower=-2.0)

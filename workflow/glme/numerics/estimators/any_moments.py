@@ -12,7 +12,7 @@ import numpy as np
 
 from glme.numerics import status
 from glme.numerics.distributions.base import WIDEST_INDEX
-from glme.numerics.estimators.uncompiled import Uncompiled, descend
+from glme.numerics.estimators.uncompiled import Uncompiled
 from glme.numerics.intervals.shape import NO_PROFILE, OTHER_POINTS, Profile, traced_profile
 from glme.numerics.kernels import encoding, entries, penalty_terms
 from glme.numerics.kernels.compiler import Floats
@@ -20,6 +20,7 @@ from glme.numerics.kernels.encoding import OBJECTIVE
 from glme.numerics.kernels.lmoments import from_maxima
 from glme.numerics.kernels.penalty_terms import Term
 from glme.numerics.model import Model
+from glme.numerics.simplex import descend
 
 GRID_POINTS, SECOND_GRID_POINTS = 25, 5
 SHAPE_TOLERANCE = 1e-7

@@ -2,8 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -23,19 +22,6 @@ def data_flags(x: Floats, model: Model) -> int:
     if model.family.needs_positive_values and x.min() <= 0:
         return status.NOT_POSITIVE
     return status.CONSTANT if np.ptp(x) == 0 else status.OK
-
-
-def descend(
-    objective: Callable[[Floats], Any], start: Floats, tolerance: float, step: float = 0.05
-) -> tuple[Floats, float, bool]:
-    """A local minimum, its value, and whether the search settled. Values may be infinite."""
-    from scipy import optimize  # here, as it is slow to import
-
-    simplex = start + step * np.eye(len(start) + 1, len(start), -1)
-    options = {"initial_simplex": simplex, "xatol": tolerance, "fatol": math.inf, "maxfev": 2000}
-    with np.errstate(all="ignore"):
-        found = optimize.minimize(objective, start, method="Nelder-Mead", options=options)
-    return found.x, found.fun, found.success and math.isfinite(found.fun)
 
 
 class Uncompiled(Estimator, ABC):

@@ -11,6 +11,7 @@ import numpy as np
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Limits, Model, Point
+from glme.numerics.simplex import descend
 
 # How far the likelihood at a limit may lie from the cut.
 TOLERANCE = 1e-4
@@ -55,6 +56,20 @@ def profile_limits(x: Floats, model: Model, theta: Floats, level: float) -> Limi
                 )
             if found.success and abs(slack(found.x, units)) < TOLERANCE:
                 return mu_hat + sigma_hat * math.sinh(-sign * found.fun)
-        return math.nan
+        return lowest_without_slopes(period, point) if sign < 0 else math.nan
+
+    def lowest_without_slopes(period: float, point: Point) -> float:
+        """Beyond a fit's upper bound the likelihood is nothing, and no slope leads back."""
+        moves = np.diag(errors)[model.estimated]
+
+        def level_at(steps: Floats) -> float:
+            trial = theta + steps @ moves
+            is_within = model.log_likelihood(x, trial) >= cut and model.tail_index(trial) <= 1
+            return model.return_level(trial, period, point) if is_within else math.inf
+
+        steps = np.zeros(len(moves))
+        for size in (1, 0.3, 0.1, 0.03):
+            steps, lowest, _ = descend(level_at, steps, 1e-5, size)
+        return lowest if math.isfinite(lowest) else math.nan
 
     return lambda period, point: (limit(period, point, -1), limit(period, point, 1))

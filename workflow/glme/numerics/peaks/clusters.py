@@ -16,6 +16,8 @@ YEAR = 365.25  # days
 # A time step is the median of so many gaps, as a gauge's may change over its life.
 _NEARBY_GAPS = 101
 _SHORT_GAP = 30  # days
+# Values stand alone if under so many days were observed in the month around them.
+_FEWEST_DAYS = 4
 
 
 def _dates(series: Any) -> pd.DatetimeIndex:
@@ -46,17 +48,36 @@ class Gauging:
                 f"{dates[dates.duplicated()][0]} has more than one value. Give one station, and "
                 "one value for each time."
             )
-        self._days = ((dates - dates[0]) / pd.Timedelta(days=1)).to_numpy()
-        gaps = pd.Series(np.diff(self._days, append=np.nan))
-        if gaps.median() > 1.1:
+        if self.values.min() <= -99 and np.median(self.values) >= 0:
             raise InputError(
-                f"The values are mostly {gaps.median():g} days apart, but peaks need a daily or "
-                "finer series, with its dry days too."
+                f"The series holds {self.values.min():g}, which seems to be a code for a missing "
+                "value. Make it NaN."
+            )
+        self._measure()
+        # Annual peaks from before a daily record would add floods, and no time to hold them.
+        elapsed = np.append(0, self._spans.cumsum())
+        before, after = (elapsed[np.searchsorted(self._days, self._days + d)] for d in (-15, 15))
+        is_lone = after - before < _FEWEST_DAYS
+        self._lone = self.series[is_lone]
+        if is_lone.any():
+            self.series = self.series[~is_lone]
+            self._measure()
+        self.years = float(self._spans.sum() / YEAR)
+
+    def _measure(self) -> None:
+        """The time step at each value, and the time that the value stands for."""
+        dates, self.values = self.series.index, self.series.to_numpy()
+        self._days = ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy()
+        gaps = pd.Series(np.diff(self._days, append=np.nan))
+        if len(dates) < 2 or gaps.median() > 1.1:
+            apart = f"mostly {gaps.median():g} days" if len(dates) > 1 else "far"
+            raise InputError(
+                f"The values are {apart} apart, but peaks need a daily or finer series, with its "
+                "dry days too."
             )
         self._steps = gaps.rolling(_NEARBY_GAPS, 1, center=True).median().clip(upper=1).to_numpy()
         self._gaps = gaps.to_numpy()
         self._spans = np.where(self._gaps <= 1.5 * self._steps, self._gaps, self._steps)
-        self.years = float(self._spans.sum() / YEAR)
 
     def peaks_over(self, threshold: float, run: float) -> pd.Series:
         """The largest value of each cluster, and the first of equal ones."""
@@ -94,8 +115,28 @@ class Gauging:
             "shorten the run."
         )
 
-    def doubts(self, threshold: float) -> Iterator[str]:
+    def doubts(self, threshold: float, run: float) -> Iterator[str]:
         """What makes the rate, or the peaks' independence, unsure."""
+        if len(lone := self._lone):
+            yield (
+                f"Left out of the peaks: {len(lone)} of the values, from {lone.index[0]:%Y-%m-%d} "
+                f"to {lone.index[-1]:%Y-%m-%d}, as under {_FEWEST_DAYS} days were observed in the "
+                f"month around each. The largest is {lone.max():g}."
+            )
+        order = np.argsort(self._steps)
+        shares = self._spans[order].cumsum() / self._spans.sum()
+        finest, coarsest = 1440 * self._steps[order[np.searchsorted(shares, [0.02, 0.98])]]
+        if coarsest > 1.5 * finest:
+            yield (
+                f"The time step varies from {finest:.0f} to {coarsest:.0f} minutes, so the peaks "
+                "may not all be of one duration."
+            )
+        rows = np.flatnonzero(self.values > threshold)
+        if not run and (share := 1 - self._starts(rows, 1).mean()) > 1 / 3:
+            yield (
+                f"With no run, {share:.0%} of the peaks come within a day of another, so one event "
+                "counts many times. The levels are not to be trusted: give a run."
+            )
         by_month = np.bincount(self.series.index.month - 1, self._spans, 12)
         if by_month.min() < by_month.max() / 2:
             yield (

@@ -110,6 +110,6 @@ def fit_peaks(
     """
     gauging = Gauging(series)
     peaks = Peaks.of(gauging, threshold, events_per_year, run)
-    for doubt in gauging.doubts(peaks.model.threshold):
+    for doubt in gauging.doubts(peaks.model.threshold, checks.run_in_days(run)):
         checks.warn(doubt)
     return peaks.fit(method, penalty, weight, prior)

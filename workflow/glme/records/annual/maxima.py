@@ -2,7 +2,7 @@
 
 import calendar
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Maxima:
     rows: np.ndarray  # of the series, one for each year that is kept
     row_years: np.ndarray | None  # the year of every row of the series
     year_start: int = 1
+    incomplete: dict[int, float] = field(default_factory=dict)  # the largest value of other years
 
 
 def checked_step(series: Series, options: ReadOptions) -> str:
@@ -65,16 +66,18 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     for start, values in zip(starts, np.split(series.values[rows], starts[1:]), strict=True):
         is_largest[start + values.argmax()] = True
     explained.update(years[rows[is_largest]].tolist())
+    largest = rows[is_largest]
     if step == "annual":
         _report_lesser_peaks(series, years, rows[~is_largest], log)
-        rows = rows[is_largest]
+        rows = largest
     else:
         shares = coverage(times, ~np.isnan(series.values), series.ends, step, year_start, log)
         log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
-        rows = _complete(series, years, rows[is_largest], shares, options.completeness, log)
+        rows = _complete(series, years, largest, shares, options.completeness, log)
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
         log.leave_out(span, "no value")
-    return Maxima(rows, years, year_start)
+    incomplete = {int(years[row]): float(series.values[row]) for row in np.setdiff1d(largest, rows)}
+    return Maxima(rows, years, year_start, incomplete)
 
 
 def _check_precision(series: Series, times: Times, step: str) -> None:

@@ -12,7 +12,7 @@ from glme.records.record import Log
 from glme.records.table import Column, Table
 from glme.records.tables.decimal_mark import find_decimal_mark, to_float
 from glme.records.vocabulary import TRACE, fold, is_unit
-from glme.records.wording import LineError, count, option, quoted
+from glme.records.wording import LineError, option, quoted
 
 _PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", 0xFF0D: "-", 0xFF0E: ".", 0xFF0C: ",", 0x2019: "'"}
 _MARKED_NUMBER = re.compile(
@@ -94,8 +94,8 @@ def _report_marks(column: Column, matches: list[re.Match], log: Log) -> None:
         log.note(f"Marks after numbers were set aside: {listing(map(quoted, suffixes))}.")
     if bounds := [match[0] for match in matches if match["bound"]]:
         log.warn(
-            f"The column {quoted(column.name)} has {count(len(bounds), 'inexact value')}, such as "
-            f"{quoted(bounds[0])}. Unless set as `censored`, each is taken as exact."
+            f"The column {quoted(column.name)} has inexact values, such as {quoted(bounds[0])}. "
+            "Each is taken as exact, unless annual maxima are fitted as `censored`."
         )
 
 

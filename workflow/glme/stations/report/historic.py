@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from glme.analysis.series import has_posterior
 from glme.analysis.wording import method_label
 from glme.phrases import listing
 from glme.records.wording import count
 from glme.render.document import Block, Paragraph, Plot, Section
 from glme.render.wording import plain
+from glme.stations.cautions import on_the_likelihood
 from glme.stations.historic import Period
 from glme.stations.report.comparison import plain_fit, side_by_side
 from glme.stations.station import Station
@@ -29,6 +31,11 @@ def section(station: Station) -> Section:
             "With all that is known": station.analysis.fits[station.method],
             "Gauged values, as exact": plain_fit(station, station.method),
         }
+        if has_posterior(station.method):
+            fits["The same, by their L-moments"] = fits["Gauged values, as exact"]
+            fits["Gauged values, as exact"] = on_the_likelihood(
+                station.record.values, station.prior.name
+            )
         blocks += [Paragraph(f"By {method_label(station.method)}, this is what it changes:")]
         blocks += [side_by_side(station, "historic", fits)]
     if approach.history.unused:

@@ -21,8 +21,8 @@ def section(station: Station) -> Section:
     text = (
         f"The LME and the GLMEs here use LH-moments of order {eta}, which give the larger "
         "values more say. That can help where the small values are of another kind. On real years "
-        "that the fit had not seen it did not help, so it does not change the posterior's design "
-        f"level. By {method_label(method)}, the orders compare as follows."
+        "that the fit had not seen it did not help, so the posterior does not use them. No trend "
+        f"is fitted with them. By {method_label(method)}, the orders compare as follows."
     )
     blocks = Paragraph(text), side_by_side(station, "lh_moments", fits)
     return Section("lh_moments", "LH-moments", blocks)
