@@ -213,7 +213,7 @@ def test_a_change_of_step_and_floods_that_count_many_times_are_warned_of():
 
 
 def test_the_lower_limit_of_a_few_peaks_with_an_upper_bound_is_that_of_a_full_search():
-    heights = np.array([4, 19, 35, 35, 46, 48, 56, 71, 98, 104, 104, 135, 184, 193, 213]) / 100
+    heights = stats.genpareto.rvs(-0.4, scale=1.4, size=15, random_state=3)
     series = pd.Series(0.0, DAYS)
     series.iloc[100 : 100 + 50 * len(heights) : 50] = 1 + heights
     fit = glme.fit_peaks(series, 1)

@@ -90,7 +90,7 @@ def beside_plain_fit(analysis: Analysis, method: str, prior: str) -> Iterator[st
         other = on_the_likelihood(values, prior).design_level(DESIGN_PERIOD)
         if abs(other - usual) > _MUCH * (min(usual, other) - np.median(values)):
             yield (
-                "Historic and censored floods are fitted by their likelihood, and not by L-moments. "
+                "Historic and censored floods are fitted by likelihood, and not by L-moments. "
                 f"That alone moves the design level of the gauged values from {significant(usual)} "
                 f"to {significant(other)}, so a GEV describes them poorly. Check the plots."
             )

@@ -104,14 +104,9 @@ class History:
             year: UNMEASURED if math.isnan(value) else as_bound(value, side)
             for year, (value, side) in record.historic.items()
         }
-        for period in periods:
-            # The gauge saw this much of a year that it did not finish.
-            seen = {
-                year: value for year, value in record.incomplete.items() if year in period.years
-            }
-            known |= {
-                year: (seen[year], math.inf) for year in seen if seen[year] > period.threshold
-            }
+        for period, (year, seen) in itertools.product(periods, record.incomplete.items()):
+            if year in period.years and seen > period.threshold:
+                known[year] = seen, math.inf
         floods, unused = {}, {}
         for year, flood in sorted((known | dict(given)).items()):
             period = next((each for each in periods if year in each.years), None)
