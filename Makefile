@@ -57,9 +57,11 @@ install-dev: $(INSTALLED_DEV)
 
 PIN := .venv/bin/uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate \
 	--quiet --extra test --extra slurm
+# xclim runs without pyarrow, which would change how pandas holds text from how it does for users.
 pins: $(INSTALLED_DEV)
 	$(PIN) -o envs/requirements.txt
-	$(PIN) --extra dev --extra bench -c envs/requirements.txt -o envs/requirements-dev.txt
+	$(PIN) --extra dev --extra bench --no-emit-package pyarrow -c envs/requirements.txt \
+		-o envs/requirements-dev.txt
 
 $(INSTALLED):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -14,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import timeit
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -26,7 +25,9 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 import typer
+from grids import grids
 from markdown_table import print_table
+from timing import cpu_seconds, duration, figure, outcome
 
 import glme
 from glme.numerics.kernels.batch import available_cores
@@ -48,27 +49,6 @@ def draw(model: str, n: int, count: int) -> Floats:
     uniforms = np.random.default_rng(0).random((count, n))
     truth, shapes = population(model, n), np.resize(SHAPES, count)
     return np.array([truth.draw(row, xi) for row, xi in zip(uniforms, shapes, strict=True)])
-
-
-def cpu_seconds(work: Callable[[], object]) -> float:
-    return timeit.timeit(work, timer=time.process_time, number=1)
-
-
-def duration(seconds: float) -> str:
-    unit, size = next(
-        (unit, size)
-        for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0))
-        if seconds >= size
-    )
-    return f"{figure(seconds / (size or 1e-9))} {unit}"
-
-
-def figure(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,g}"
-
-
-def outcome(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
 
 
 def ratios() -> None:
@@ -249,14 +229,16 @@ def compilation() -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (ratios, posterior, regions, simulation, scaling, batches, compilation)
+    for part in (ratios, posterior, regions, grids, simulation, scaling, batches, compilation)
 }
 
 
 def main(parts: Annotated[list[str] | None, typer.Argument(help=", ".join(PARTS))] = None) -> None:
     if unknown := set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"No part {min(unknown)!r}. The parts are {', '.join(PARTS)}.")
-    libraries = [f"{name} {version(name)}" for name in ("numba", "scipy", "lmoments3", "lmo")]
+    libraries = [
+        f"{name} {version(name)}" for name in ("numba", "scipy", "lmoments3", "lmo", "xclim")
+    ]
     machine = f"{platform.system()} {platform.machine()}, {available_cores()} cores"
     print(f"{machine}; Python {platform.python_version()}, {', '.join(libraries)}\n")
     compile_all()

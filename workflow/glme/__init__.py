@@ -22,9 +22,11 @@ from glme.numerics.status import STATUSES
 from glme.numerics.trend_test import mann_kendall
 
 if TYPE_CHECKING:
+    from glme.grids.fitting import fit_grid
+    from glme.numerics.durations.fitting import fit_durations
     from glme.numerics.peaks.fitting import fit_peaks
     from glme.numerics.regions.region import Region, fit_region
-    from glme.records import read, read_series
+    from glme.records.frames import read, read_durations, read_series
 
 __all__ = [
     "METHODS",
@@ -38,19 +40,25 @@ __all__ = [
     "NormalPenalty",
     "Region",
     "fit",
+    "fit_durations",
+    "fit_grid",
     "fit_many",
     "fit_peaks",
     "fit_region",
     "mann_kendall",
     "read",
+    "read_durations",
     "read_series",
 ]
 
 
 # Imported on first use, as each would double the time of `import glme`.
 _LAZY = {
-    "read": "records",
-    "read_series": "records",
+    "read": "records.frames",
+    "read_durations": "records.frames",
+    "read_series": "records.frames",
+    "fit_durations": "numerics.durations.fitting",
+    "fit_grid": "grids.fitting",
     "fit_peaks": "numerics.peaks.fitting",
     "fit_region": "numerics.regions.region",
     "Region": "numerics.regions.region",

@@ -54,6 +54,21 @@ EXTENSION_DESIGNS = {
     }
     for tail, xi in {"heavy": -0.3, "usual": -0.1, "light": 0.1}.items()
 }
+DURATION_DESIGNS = {
+    f"duration_coverage/{name}": {
+        "n": n,
+        "shapes": shapes,
+        "trials": INTERVALS["profile"],
+        "seed": STUDIES.seed,
+    }
+    for name, (n, shapes) in {
+        "heavy": (30, [-0.25]),
+        "usual": (30, [-0.1]),
+        "light": (30, [0.1]),
+        "long": (60, [-0.1]),
+        "unlike": (30, [0.1, -0.2]),
+    }.items()
+}
 NETWORKS = load_networks()
 ON_NETWORKS = ["unseen_years", "extensions_unseen"]
 STUDY_DESIGNS = {
@@ -63,12 +78,13 @@ STUDY_DESIGNS = {
     "penalty_search": AT_SHAPES
     | {"sizes": STUDY_SIZES["stationary"], "generations": STUDIES.search_generations},
 }
-DESIGNS = STUDY_DESIGNS | PRIOR_DESIGNS | REGION_DESIGNS | EXTENSION_DESIGNS
+DESIGNS = STUDY_DESIGNS | PRIOR_DESIGNS | REGION_DESIGNS | EXTENSION_DESIGNS | DURATION_DESIGNS
 MEASUREMENTS = {
     **{name: [f"results/measurements/{name}.csv"] for name in STUDY_DESIGNS},
     "prior_cost": expand("results/measurements/{name}.csv", name=PRIOR_DESIGNS),
     "simulated_regions": expand("results/measurements/{name}.csv", name=REGION_DESIGNS),
     "extension_coverage": expand("results/measurements/{name}.csv", name=EXTENSION_DESIGNS),
+    "duration_coverage": expand("results/measurements/{name}.csv", name=DURATION_DESIGNS),
     "estimator_summary": ["results/measurements/estimator_comparison.csv"],
     "interval_coverage": expand("results/measurements/{name}.csv", name=COVERAGE_DESIGNS),
 }
@@ -145,7 +161,7 @@ rule present_study:
     log:
         "logs/present_study/{name}.log",
     wildcard_constraints:
-        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions|extension_coverage",
+        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions|extension_coverage|duration_coverage",
     localrule: True
     params:
         label="--quick" if settings.quick else "--no-quick",

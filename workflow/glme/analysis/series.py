@@ -21,7 +21,7 @@ from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import STATIONARY, Covariates, Model
-from glme.numerics.result import level_column
+from glme.numerics.result import design_column, level_column
 from glme.numerics.trend_test import TrendTest
 
 MODELS = ("auto", "stationary", "trend")
@@ -292,10 +292,6 @@ def analyse(
 
 def has_posterior(method: str) -> bool:
     return isinstance(ESTIMATORS.get(method), PosteriorMean)
-
-
-def design_column(period: float) -> str:
-    return f"design{period:.12g}"
 
 
 def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:

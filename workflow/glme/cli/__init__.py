@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from glme.cli.grid import grid
 from glme.cli.region import region
 from glme.cli.reproduce import reproduce
 from glme.cli.station import fit, maxima
@@ -21,6 +22,7 @@ app.command()(reproduce)
 app.command()(fit)
 app.command()(maxima)
 app.command()(region)
+app.command()(grid)
 
 
 def _print_version(asked: bool) -> None:
@@ -46,6 +48,7 @@ def _glme(
       glme fit station.csv     the return levels of one station
       glme maxima station.csv  its annual maxima
       glme region stations/    the levels of stations that borrow from each other
+      glme grid rain.nc --output levels.nc   those of every cell of a grid
     """
 
 

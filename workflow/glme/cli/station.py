@@ -41,6 +41,7 @@ def fit(
       glme fit flow.csv --model trend --at year=2050 --method lme --method mle
       glme fit sea.csv --location year --location SOI --at SOI=1.5
       glme fit daily.csv --events-per-year 3 --run 2
+      glme fit hourly.csv --duration 1h --duration 6h --duration 24h
       glme fit peaks.txt --historic "1876-1909 above 27000" --low-threshold 5000
     """
     spare_the_collector()
@@ -74,7 +75,7 @@ def fit(
 
 @with_flags(_READING)
 def maxima(file: File, **flags: Any) -> None:
-    """Print the annual maxima of one station, as year,value.
+    """Print the annual maxima of one station, as year,value, or with a column a duration.
 
     The settings in NAME.yaml beside the file apply, and flags override them.
 
@@ -82,17 +83,18 @@ def maxima(file: File, **flags: Any) -> None:
     Examples:
       glme maxima daily.csv > maxima.csv
       glme maxima network.csv --station 2/32 --column Flow --year-start 10
+      glme maxima daily.csv --duration 3D --months 6-8
     """
     settings = load_settings(file, given(flags))
 
     from glme.records import read_maxima
     from glme.render.files import csv_text
-    from glme.stations.maxima import maxima_frame
+    from glme.stations.maxima import durations_frame
 
     record = read_maxima(file, settings.read_options)
     _tell_reading(file, record)
     tell("Warning", record.warnings)
-    show(csv_text(maxima_frame(record)), sys.stdout)
+    show(csv_text(durations_frame(record)), sys.stdout)
 
 
 def _tell_reading(file: Path, record: "Record") -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 import typer
 
 from glme.errors import InputError
-from glme.stations.settings import StationSettings, flag
+from glme.stations.settings import EXAMPLES, StationSettings, flag
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -19,6 +19,9 @@ _METAVARS = {
     "header_line": "LINE",
     "data_lines": "FIRST-LAST",
     "factor": "NUMBER",
+    "durations": "TIME",
+    "months": "FIRST-LAST",
+    "corrections": "TIME=FACTOR",
     "prior": "PRIOR",
     "missing": "CODE",
     "periods": "YEARS",
@@ -34,7 +37,6 @@ _METAVARS = {
     "title": "TEXT",
     "unit": "TEXT",
 }
-_EXAMPLES = {"at": "year=2050", "floods": "1876=30000"}
 
 
 def with_flags(keys: Iterable[str]) -> Callable[[Command], Command]:
@@ -53,7 +55,7 @@ def with_flags(keys: Iterable[str]) -> Callable[[Command], Command]:
 def given(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that were typed, in the form of a settings file."""
     typed = {key: value for key, value in flags.items() if value not in (None, [], False)}
-    return typed | {key: _named_values(key, typed[key]) for key in _EXAMPLES if key in typed}
+    return typed | {key: _named_values(key, typed[key]) for key in EXAMPLES if key in typed}
 
 
 def _parameter(key: str) -> inspect.Parameter:
@@ -81,7 +83,7 @@ def _named_values(key: str, items: list[str]) -> dict[str, str]:
     for item in items:
         name, equals, value = item.rpartition("=")
         if not equals:
-            example = f"{flag(key)} {_EXAMPLES[key]}"
+            example = f"{flag(key)} {EXAMPLES[key]}"
             raise InputError(f"{flag(key)}: write {_METAVARS[key]}, as in {example}, not {item!r}.")
         if name in values:
             remedy = "Run the command once for each value."

@@ -260,6 +260,28 @@ def extension_tables(cells: pd.DataFrame) -> list[Table]:
     return tables
 
 
+def duration_tables(cells: pd.DataFrame) -> list[Table]:
+    notes = (
+        "In percent, over four durations that share storms: how often the 95% interval held the "
+        "true depth, for all and for the worst of them; how often it was too low, or lacking; and "
+        "the RMSE, with that of the separate MLEs in brackets. Two shapes are those of the "
+        "shortest and the longest duration.",
+        SIGN_NOTE,
+    )
+    shortest, longest = _places(cells.xi_shortest, 2), _places(cells.xi_longest, 2)
+    columns = {
+        "ξ": shortest.where(shortest == longest, shortest + " to " + longest),
+        "n": cells.n.astype(str),
+        "Period": cells.period.astype(str),
+        "Covered": _percent(cells.covered) + "±" + _percent(cells.covered_mcse),
+        "Worst": _percent(cells.worst_duration),
+        "Too low": _percent(cells.truth_above),
+        "None": _percent(cells.no_interval),
+        "RMSE": _percent(cells.rmse) + " (" + _percent(cells.rmse_alone) + ")",
+    }
+    return [Table(pd.DataFrame(columns), notes, title=f"IDF curves, {cells.trials.max():,} trials")]
+
+
 _TABLES: dict[str, Callable[[pd.DataFrame], list[Table]]] = {
     "interval_coverage": coverage_tables,
     "estimator_comparison": comparison_tables,
@@ -267,6 +289,7 @@ _TABLES: dict[str, Callable[[pd.DataFrame], list[Table]]] = {
     "unseen_years": unseen_tables,
     "extensions_unseen": unseen_tables,
     "extension_coverage": extension_tables,
+    "duration_coverage": duration_tables,
     "prior_cost": prior_tables,
     "simulated_regions": region_tables,
     "trend_slopes": slope_tables,

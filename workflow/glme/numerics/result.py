@@ -26,6 +26,10 @@ def level_column(period: float) -> str:
     return f"r{period:.12g}"
 
 
+def design_column(period: float) -> str:
+    return f"design{period:.12g}"
+
+
 def float_or_array(values: Any) -> Any:
     return float(values) if np.ndim(values) == 0 else values
 

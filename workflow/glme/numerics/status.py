@@ -102,8 +102,26 @@ NOT_POSITIVE = _flag(
     "not_positive",
     "The sample holds a value of 0 or less, which has no logarithm. There is no estimate.",
 )
+NO_DATA = _flag("no_data", "The grid's cell has no value. There is no estimate.")
+TOO_FEW_YEARS = _flag("too_few_years", "The grid's cell has too few years. There is no estimate.")
+FILL_VALUE = _flag(
+    "fill_value",
+    "The grid's cell holds a code such as -9999 or 1e20, which its file does not declare as "
+    "missing. Make it NaN, or give --missing. There is no estimate.",
+)
+UNFIT_COVARIATE = _flag(
+    "unfit_covariate",
+    "In the years of the grid's cell, the covariates are constant, collinear or too many, or one "
+    "is missing where the levels should hold. There are no levels.",
+)
+EXTRAPOLATED = _flag(
+    "extrapolated",
+    "The levels are for a year or a covariate that lies beyond the cell's record by over half of "
+    "its range. They assume that the fitted change carries on.",
+)
 
-_UNFIT_DATA = NOT_FINITE | CONSTANT | NOT_POOLED | NOT_POSITIVE
+_UNFIT_CELL = NO_DATA | TOO_FEW_YEARS | FILL_VALUE | UNFIT_COVARIATE
+_UNFIT_DATA = NOT_FINITE | CONSTANT | NOT_POOLED | NOT_POSITIVE | _UNFIT_CELL
 NO_ESTIMATE = NOT_CONVERGED | NO_SOLUTION | OUTSIDE_FAMILY | _UNFIT_DATA
 NOT_FOR_DESIGN = NO_ESTIMATE | NO_INTERIOR_MAXIMUM | EXTREME_SHAPE | SHRUNKEN_SCALE | EXACT_FIT
 HEAVIEST_SHAPE = -0.99  # at -1 the mean is infinite

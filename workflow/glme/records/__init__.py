@@ -1,7 +1,7 @@
 """Station files to annual maxima. `docs/files.md` says what is read and what is refused."""
 
 from glme.records.options import ReadOptions
-from glme.records.reader import read, read_maxima, read_series
+from glme.records.reader import read_maxima
 from glme.records.record import SHORT_RECORD, LeftOut, Record
 
-__all__ = ["SHORT_RECORD", "LeftOut", "ReadOptions", "Record", "read", "read_maxima", "read_series"]
+__all__ = ["SHORT_RECORD", "LeftOut", "ReadOptions", "Record", "read_maxima"]

@@ -1,4 +1,4 @@
-"""Opens a file by its content: text, a workbook, or either in a zip or gzip archive."""
+"""Opens a file by its content: text, a workbook or NetCDF, alone or in a zip or gzip archive."""
 
 import gzip
 import io
@@ -14,7 +14,9 @@ import numpy as np
 from glme.errors import InputError
 from glme.records import limits
 from glme.records.encoding import decode
+from glme.records.files import netcdf
 from glme.records.files.delimited import split_text, unwrapped
+from glme.records.files.netcdf_station import Variable, as_table
 from glme.records.files.workbook import XLS_SIGNATURE, read_sheets, settings_part
 from glme.records.grid import Grid, each_line
 from glme.records.options import ReadOptions
@@ -32,8 +34,6 @@ _NOT_READ = {
     b'{"': "JSON",
     b"{\n": "JSON",
     b"[{": "JSON",
-    b"cdf\x01": "NetCDF",
-    b"\x89hdf": "NetCDF or HDF",
 }
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError)
 
@@ -45,6 +45,7 @@ class Document:
     text: str
     options: ReadOptions
     sheets: dict[str, Grid] = field(default_factory=dict)  # several only if there is one a year
+    variables: dict[str, Variable] = field(default_factory=dict)  # of a NetCDF file
 
     @cached_property
     def head(self) -> list[str]:
@@ -106,6 +107,9 @@ def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
         raise InputError(f"the workbook or archive is damaged ({error}). Save it again.") from error
     if is_workbook or data.startswith(XLS_SIGNATURE):
         return _from_sheets(read_sheets(data, options.sheet, log), options, log)
+    if data.startswith(netcdf.SIGNATURES):
+        text, variables = as_table(data, log)
+        return Document(text, options, variables=variables)
 
     start = data[:200].lstrip().lower()
     for signature, kind in _NOT_READ.items():

@@ -1,12 +1,17 @@
 """The reading options. Each is a command-line flag and a key in a station's settings."""
 
 import re
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from glme.records.limits import MAX_ROWS
 from glme.records.vocabulary import MONTHS, fold
+from glme.time_spans import hours_of, span_in
+
+# Each takes one value or several, so its name may be written either way.
+ALIASES = {"duration": "durations", "correction": "corrections"}
+_LONGEST_DURATION = 183 * 24  # hours
 
 
 def _line_range(given: Any) -> tuple[int, int]:
@@ -18,14 +23,42 @@ def _line_range(given: Any) -> tuple[int, int]:
     return first, last
 
 
+def _duration(given: Any) -> str:
+    if not 0 < (hours := hours_of(given)) <= _LONGEST_DURATION:
+        raise ValueError(
+            f"write a duration with its unit, as 10min, 6h or 3D, of up to 183 days; not {given!r}"
+        )
+    return str(span_in(given if isinstance(given, str) else f"{60 * hours:g}min"))
+
+
+def _months(given: Any) -> tuple[int, ...]:
+    """
+    >>> _months("Nov-2"), _months([6, 8])
+    ((11, 12, 1, 2), (6, 8))
+    """
+    text = ",".join(map(str, given)) if isinstance(given, list | tuple | range) else str(given)
+    known, months = MONTHS | {f"{m:0{width}}": m for m in range(1, 13) for width in (1, 2)}, []
+    for part in filter(None, text.split(",")):
+        ends = [known.get(fold(end), 0) for end in re.split("[-\N{EN DASH}]", part)]
+        if len(ends) > 2 or not all(ends):
+            raise ValueError(f"write months as 6-8, Nov-Mar or 1,2,12; not {text!r}")
+        months += [(ends[0] + k - 1) % 12 + 1 for k in range((ends[-1] - ends[0]) % 12 + 1)]
+    return tuple(dict.fromkeys(months))
+
+
 Lines = Annotated[tuple[int, int], BeforeValidator(_line_range)]
+Duration = Annotated[str, BeforeValidator(_duration)]
+Months = Annotated[tuple[int, ...], BeforeValidator(_months)]
+Measure = Literal["depth", "intensity", "flow"]
 
 
 class ReadOptions(BaseModel):
     """What a file leaves open. An unambiguous file needs none of it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
-    keeps_series: ClassVar[bool] = False
+    # A station's settings add these: whether its peaks are wanted, and its own label for the unit.
+    _keeps_series: bool = False
+    _unit: str | None = None
 
     column: str | None = Field(default=None, description="The column of values, by name or number.")
     station: str | None = Field(
@@ -42,6 +75,17 @@ class ReadOptions(BaseModel):
         ge=0,
         le=1,
         description="The share of a year that must have values, from 0 to 1.",
+    )
+    durations: tuple[Duration, ...] = Field(
+        default=(), description="Take the maxima over this time, such as 1h or 3D."
+    )
+    months: Months = Field(default=(), description="Take the maxima of these months, such as 6-8.")
+    measure: Measure | None = Field(
+        default=None,
+        description="For durations: depths are summed, intensities are per hour, flows averaged.",
+    )
+    corrections: dict[Duration, Annotated[float, Field(ge=1, le=2)]] = Field(
+        default={}, description="Multiplies one duration's maxima, for readings at fixed times."
     )
     covariates: tuple[str, ...] = Field(
         default=(), description="Columns to keep, with one value a year."
@@ -105,8 +149,14 @@ class ReadOptions(BaseModel):
     def _one_or_many(cls, given: Any) -> Any:
         return (given,) if isinstance(given, str | int | float) else given
 
+    @field_validator("durations", mode="before")
+    @classmethod
+    def _listed(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            return re.split(r"(?<=[a-zA-Z]),", given)
+        return given if isinstance(given, list | tuple) else (given,)
 
-class SeriesOptions(ReadOptions):
-    """For a record that keeps its whole series, which is too large to keep for every station."""
-
-    keeps_series = True
+    @field_validator("durations")
+    @classmethod
+    def _in_order(cls, durations: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(sorted({hours_of(each): each for each in durations}.values(), key=hours_of))

@@ -11,19 +11,20 @@ _SHOWN = 3  # values
 
 
 def describe_reading(series: Series, maxima: Maxima) -> dict[str, str]:
-    table, values = series.table, series.values
+    table = series.table
 
-    def shown(rows: np.ndarray) -> str:
+    def shown(rows: np.ndarray, values: np.ndarray) -> str:
         times = [f"{series.times.label(row)}, " if series.times else "" for row in rows]
         return "; ".join(
-            f"{values[row]:.12g} ({time}line {table.lines[row]})"
-            for row, time in zip(rows, times, strict=True)
+            f"{value:.12g} ({time}line {table.lines[row]})"
+            for row, value, time in zip(rows, values, times, strict=True)
         )
 
-    largest = maxima.rows[np.argsort(-values[maxima.rows], kind="stable")]
+    first = np.flatnonzero(~np.isnan(series.values))[:_SHOWN]
+    largest = np.argsort(-maxima.values, kind="stable")[:_SHOWN]
     return {
         "Lines used": listing(spans(np.append(table.lines, table.header_lines).astype(int)), 6),
         "Column": quoted(series.column.name),
-        "First values": shown(np.flatnonzero(~np.isnan(values))[:_SHOWN]),
-        "Largest maxima": shown(largest[:_SHOWN]),
+        "First values": shown(first, series.values[first]),
+        "Largest maxima": shown(maxima.rows[largest], maxima.values[largest]),
     }

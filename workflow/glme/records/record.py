@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from glme.phrases import listing
+from glme.records.annual.seasons import season
+from glme.records.options import Measure
 from glme.records.quantity import Quantity
 from glme.records.wording import spans
 
@@ -35,6 +37,8 @@ class Record:
     `historic` gives, by year, the value (or NaN) and the side of each historic peak, and
     `incomplete` the largest value of each year that has too few. `dated` is the whole series, if
     the options ask to keep it.
+    The values may be over a `duration`, as the `measure` says, or of some `months`. If there are
+    several durations, `by_duration` has a column for each, and `duration` is the nearest to a day.
     """
 
     years: np.ndarray | None
@@ -55,6 +59,16 @@ class Record:
     quantity: Quantity | None = None
     reading: dict[str, str] = field(default_factory=dict)
     file_unit: str | None = None
+    duration: str | None = None
+    measure: Measure | None = None
+    months: tuple[int, ...] = ()
+    by_duration: "pd.DataFrame | None" = None
+
+    @property
+    def scope(self) -> str:
+        """Such as "over 3 days, in June to August"; empty for plain annual maxima."""
+        parts = [f"over {self.duration}"] * bool(self.duration)
+        return ", ".join(parts + ([f"in {season(self.months)}"] if self.months else []))
 
 
 @dataclass

@@ -23,6 +23,7 @@ class Series:
     unit: str | None = None
     other_measurements: list[Column] = field(default_factory=list)
     divisor: float = 1  # by which the values are still to be divided, to give the unit
+    file_unit: str | None = None  # that of the file's own numbers
     title: str | None = None
     quantity: Quantity | None = None  # where the format fixes it
     step: str | None = None  # where the format fixes it

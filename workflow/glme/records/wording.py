@@ -1,5 +1,6 @@
 """Pieces of the messages that users read."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -38,6 +39,11 @@ def choices(names: Iterable[str]) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that a share under a limit never reads as the limit."""
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
 
 
 def spans(numbers: Iterable[int]) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from glme.records import Record
+from glme.records.durations.measures import as_intensity
 from glme.records.quantity import Quantity, quantity_of
 from glme.stations.maxima import maxima_frame
 from glme.stations.settings import StationSettings
@@ -24,6 +25,8 @@ class Gauge:
 
     @property
     def unit(self) -> str | None:
+        if self.record.measure == "intensity" and (rate := as_intensity(self.settings.unit)):
+            return rate.unit  # The values have become depths.
         return self.settings.unit or self.record.unit
 
     @property

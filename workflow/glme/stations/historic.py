@@ -104,8 +104,8 @@ class History:
             year: UNMEASURED if math.isnan(value) else as_bound(value, side)
             for year, (value, side) in record.historic.items()
         }
-        for period, (year, seen) in itertools.product(periods, record.incomplete.items()):
-            if year in period.years and seen > period.threshold:
+        for each, (year, seen) in itertools.product(periods, record.incomplete.items()):
+            if year in each.years and seen > each.threshold:
                 known[year] = seen, math.inf
         floods, unused = {}, {}
         for year, flood in sorted((known | dict(given)).items()):

@@ -10,3 +10,8 @@ def maxima_frame(record: Record) -> pd.DataFrame:
     years = pd.array([None] * len(record.values) if record.years is None else record.years, "Int64")
     frame = pd.DataFrame({"year": years, "value": record.values})
     return pd.concat([frame, pd.DataFrame(record.covariates, index=frame.index)], axis=1)
+
+
+def durations_frame(record: Record) -> pd.DataFrame:
+    """`year`, and a column for each duration; with one or none, as `maxima_frame`."""
+    return maxima_frame(record) if record.by_duration is None else record.by_duration.reset_index()

@@ -23,7 +23,7 @@ from glme.numerics.estimators import CROSS_VALIDATED, estimator_named
 from glme.numerics.moments import HIGHEST_ETA
 from glme.numerics.posterior.priors import as_prior
 from glme.numerics.result import DESIGN_PERIOD
-from glme.records.options import ReadOptions, SeriesOptions
+from glme.records.options import ALIASES, ReadOptions
 from glme.stations.historic import Period as HistoricYears
 from glme.stations.historic import flood_of, period_of
 from glme.yaml_file import explain, read_yaml
@@ -35,7 +35,11 @@ YEAR = "year"
 # These describe a region, and mean nothing for one station.
 REGION_KEYS = ("side_by_side", "growth_curve")
 
+# Of the settings that give names and values.
+EXAMPLES = {"at": "year=2050", "floods": "1876=30000", "corrections": "1D=1.13"}
+
 _SHORT_FLAGS = {"methods": "method", "periods": "period", "floods": "flood"}
+_SHORT_FLAGS |= {key: alias for alias, key in ALIASES.items()}
 
 
 def _one_line(text: str) -> str:
@@ -165,6 +169,7 @@ class StationSettings(ReadOptions):
         "date_order",
         "decimal",
         "duplicates",
+        "measure",
         mode="before",
     )
     @classmethod
@@ -205,8 +210,9 @@ class StationSettings(ReadOptions):
     def read_options(self) -> ReadOptions:
         columns = [name for name in self.covariates + self.predictors if name != YEAR]
         given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
-        kind = SeriesOptions if self.takes_peaks else ReadOptions
-        return kind.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
+        options = ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
+        options._keeps_series, options._unit = self.takes_peaks, self.unit
+        return options
 
 
 def flag(key: str) -> str:
@@ -243,6 +249,9 @@ class Layer(NamedTuple):
                 f"{owner} has two settings files, {files[0]} and {files[1]}. Remove one."
             )
         given, lines = read_yaml(files[0], as_text=True) if files else ({}, {})
+        for alias in given.keys() & ALIASES.keys():
+            if ALIASES[alias] not in given:
+                given[ALIASES[alias]], lines[ALIASES[alias]] = given.pop(alias), lines.pop(alias)
         blank = {key for key in StationSettings.model_fields if given.get(key) is None}
         return cls(
             {key: value for key, value in given.items() if key not in blank},
@@ -297,8 +306,8 @@ def _exists(file: Path) -> bool:
 
 def _explain(fault: Mapping[str, Any]) -> str:
     cause = explain(fault, StationSettings)
-    if fault["loc"][0] == "floods":
-        cause = cause.replace("{year: 2050}", "{1876: 30000}")
+    if example := EXAMPLES.get(fault["loc"][0]):
+        cause = cause.replace("year: 2050", example.replace("=", ": "))
     if len(fault["loc"]) > 1 and fault["loc"][0] != "floods" and "," in str(fault["input"]):
         cause += " For several, repeat the flag, or write a list in the settings as [a, b]."
     return cause

@@ -25,6 +25,7 @@ from glme.stations.answer import Answer, find_answer, why_no_answer
 from glme.stations.approach import Approach
 from glme.stations.cautions import beside_plain_fit
 from glme.stations.gauge import Gauge
+from glme.stations.idf import Curves
 from glme.stations.recommendation import (
     LEADER,
     PriorChoice,
@@ -42,7 +43,7 @@ class Station(Gauge):
     """`at` holds the year or covariate values of the levels, and is empty if they never change.
 
     `answer` is None if no fit may be used, and `cautions` then begins with why. A station of a
-    region has its `share` of that.
+    region has its `share` of that, and one with several durations has `curves`.
     """
 
     approach: Approach
@@ -52,6 +53,7 @@ class Station(Gauge):
     answer: Answer | None
     cautions: tuple[str, ...]
     share: Share | None
+    curves: Curves | None
 
     @property
     def method(self) -> str:
@@ -90,6 +92,7 @@ class Station(Gauge):
             levels_at=self.levels_at,
             xi_sign="Hosking's: negative is a heavy tail",
             **self._choices,
+            **({"maxima_of": self.record.scope} if self.record.scope else {}),
         )
 
     @property
@@ -141,13 +144,15 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
         at = {}
     analysis, of_region = share.join(analysis, settings, prior.name) if share else (analysis, [])
     answer = find_answer(analysis, settings.methods, prior.name)
+    curves = None if record.by_duration is None else Curves(record, prior.name)
     cautions = [
         *(answer.cautions if answer else why_no_answer(analysis, settings.methods)),
         *of_approach,
         *(beside_plain_fit(analysis, answer.method, prior.name) if answer else []),
+        *(curves.doubts() if curves else []),
         *of_region,
         *_doubts_about_point(record, settings, at, approach.subject),
-        *_doubts_about_unit(record, settings),
+        *_doubts_about_unit(record, gauge.unit),
         *record.warnings,
     ]
     if prior.name == "default" and quantity == "other":
@@ -166,6 +171,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
         answer,
         tuple(dict.fromkeys(cautions)),
         share,
+        curves,
     )
 
 
@@ -271,12 +277,12 @@ def _doubts_about_point(
             )
 
 
-def _doubts_about_unit(record: Record, settings: StationSettings) -> Iterator[str]:
+def _doubts_about_unit(record: Record, label: str | None) -> Iterator[str]:
     def folded(unit: str) -> str:
         return "".join(unicodedata.normalize("NFKC", unit).casefold().replace("^", "").split())
 
-    if settings.unit and record.unit and folded(settings.unit) != folded(record.unit):
+    if label and record.unit and folded(label) != folded(record.unit):
         yield (
-            f"The file's unit is {record.unit}, but it is labelled {settings.unit}, as asked. "
+            f"The file's unit is {record.unit}, but it is labelled {label}, as asked. "
             "No value was converted."
         )

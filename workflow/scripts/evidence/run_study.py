@@ -8,6 +8,7 @@ from typing import Any
 from glme.evidence import (
     comparison,
     coverage,
+    durations,
     extensions,
     penalty_search,
     prior_cost,
@@ -25,6 +26,7 @@ STUDIES: dict[str, Callable[..., Any]] = {
     "unseen_years": unseen_years.judge,
     "extensions_unseen": extensions.judge,
     "extension_coverage": extensions.coverage,
+    "duration_coverage": durations.coverage,
     "simulated_regions": regions.assess,
     "penalty_search": penalty_search.search,
     "covariate_recovery": recovery.recover,

@@ -1,7 +1,6 @@
 """Picks the row that holds each year's maximum, and accounts for every other year."""
 
 import calendar
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,12 +8,13 @@ import numpy as np
 from glme.errors import InputError
 from glme.phrases import listing
 from glme.records.annual.duplicates import one_row_per_time
+from glme.records.annual.seasons import first_month, in_months, season
 from glme.records.annual.steps import check_year_start, coverage, find_step, observed
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.timing.times import Precision, Times
-from glme.records.wording import LineError, count, option, quoted, spans
+from glme.records.wording import LineError, count, option, percent, quoted, spans
 
 _LONG_COLUMN = 200  # values: more years than most records have
 _LONGEST_COLUMN = 1000
@@ -22,10 +22,19 @@ _LONGEST_COLUMN = 1000
 
 @dataclass(frozen=True)
 class Maxima:
-    rows: np.ndarray  # of the series, one for each year that is kept
+    """`rows` are those of the series that hold the `values`, one for each year that is kept.
+
+    `incomplete` gives the largest value of each other year. A daily or finer series also has the
+    `usable` rows, in order of time, and the `shares` of each year that they cover.
+    """
+
+    rows: np.ndarray
+    values: np.ndarray
     row_years: np.ndarray | None  # the year of every row of the series
     year_start: int = 1
-    incomplete: dict[int, float] = field(default_factory=dict)  # the largest value of other years
+    incomplete: dict[int, float] = field(default_factory=dict)
+    usable: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    shares: dict[int, float] = field(default_factory=dict)
 
 
 def checked_step(series: Series, options: ReadOptions) -> str:
@@ -44,8 +53,14 @@ def checked_step(series: Series, options: ReadOptions) -> str:
 
 def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     step, times = checked_step(series, options), series.times
+    if options.months and step == "annual":
+        raise InputError(
+            "a year's peak does not tell the largest value of some of its months. Give monthly or "
+            f"daily values, or leave out {option('months', 'FIRST-LAST')}."
+        )
     if times is None:
-        return _undated(series, options, log)
+        rows, numbered = _undated(series, options, log)
+        return Maxima(rows, series.values[rows], numbered)
     year_start = _year_start(series, times, step, options, log)
     years = times.years(year_start)
 
@@ -59,25 +74,31 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     if np.isnan(series.values).all():
         raise InputError(f"every value is left out as: {', '.join(series.excluded)}.")
 
-    rows = one_row_per_time(series, times, step, options.duplicates, log)
+    rows = usable = one_row_per_time(series, times, step, options.duplicates, log)
+    if options.months:
+        log.note(f"Only the values of {season(options.months)} were used.")
+        if not len(rows := rows[in_months(times.stamps[rows], options.months)]):
+            raise InputError(f"there is no value in {season(options.months)}.")
     rows = rows[np.argsort(years[rows], kind="stable")]
     starts = np.flatnonzero(np.diff(years[rows], prepend=years[rows[0]] - 1))
     is_largest = np.zeros(len(rows), bool)
     for start, values in zip(starts, np.split(series.values[rows], starts[1:]), strict=True):
         is_largest[start + values.argmax()] = True
     explained.update(years[rows[is_largest]].tolist())
-    largest = rows[is_largest]
+    largest, shares = rows[is_largest], {}
     if step == "annual":
         _report_lesser_peaks(series, years, rows[~is_largest], log)
         rows = largest
     else:
-        shares = coverage(times, ~np.isnan(series.values), series.ends, step, year_start, log)
+        # What this says of the time step does not hold for sums.
+        steps_log, present = Log() if options.durations else log, ~np.isnan(series.values)
+        shares = coverage(times, present, series.ends, step, year_start, options.months, steps_log)
         log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
         rows = _complete(series, years, largest, shares, options.completeness, log)
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
         log.leave_out(span, "no value")
     incomplete = {int(years[row]): float(series.values[row]) for row in np.setdiff1d(largest, rows)}
-    return Maxima(rows, years, year_start, incomplete)
+    return Maxima(rows, series.values[rows], years, year_start, incomplete, usable, shares)
 
 
 def _check_precision(series: Series, times: Times, step: str) -> None:
@@ -95,7 +116,7 @@ def _check_precision(series: Series, times: Times, step: str) -> None:
 
 
 def _year_start(series: Series, times: Times, step: str, options: ReadOptions, log: Log) -> int:
-    month = options.year_start or series.year_start or 1
+    month = options.year_start or series.year_start or first_month(options.months)
     if times.precision.max() == Precision.YEAR:
         if month != 1:
             log.note("The file gives years and no months, so its years were kept as they are.")
@@ -133,9 +154,6 @@ def _complete(
     needed: float,
     log: Log,
 ) -> np.ndarray:
-    def percent(share: float) -> str:
-        return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
-
     is_complete = np.array([shares[year] >= needed - 1e-9 for year in years[rows]])
     if not is_complete.any():
         best = max(shares, key=shares.__getitem__)
@@ -160,7 +178,10 @@ def _complete(
     return rows[is_complete]
 
 
-def _undated(series: Series, options: ReadOptions, log: Log) -> Maxima:
+def _undated(
+    series: Series, options: ReadOptions, log: Log
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The rows that have a value, and the year of every row if they are numbered."""
     present, lines = ~np.isnan(series.values), series.table.lines
     if options.step not in (None, "annual"):
         raise InputError(f"{options.step} values need dates. Add a column of dates.")
@@ -176,11 +197,11 @@ def _undated(series: Series, options: ReadOptions, log: Log) -> Maxima:
     log.leave_out_lines(lines[~present], "no value")
     if options.first_year is None:
         log.note("The file gives no years: each value was taken as one year's maximum.")
-        return Maxima(np.flatnonzero(present), None)
+        return np.flatnonzero(present), None
     if np.diff(lines).max(initial=1) > 1:
         raise InputError(
             f"the empty line {lines[np.argmax(np.diff(lines) > 1)] + 1} may or may not stand for "
             "a year. Remove it, or write NA in it."
         )
     log.note(f"The file gives no years: its rows were numbered from {options.first_year}.")
-    return Maxima(np.flatnonzero(present), options.first_year + np.arange(len(lines)))
+    return np.flatnonzero(present), options.first_year + np.arange(len(lines))

@@ -5,6 +5,7 @@ import calendar
 import numpy as np
 
 from glme.errors import InputError
+from glme.records.annual.seasons import in_months
 from glme.records.record import Log
 from glme.records.timing.times import DAY, Precision, Times
 from glme.records.wording import option
@@ -13,7 +14,7 @@ from glme.records.wording import option
 def observed(times: Times, present: np.ndarray) -> Times:
     """Without the times of day at which this column is never read, though others are."""
     valued = times.take(present)
-    if valued is times or 0.8 < _usual_gap(valued) <= 1.1:
+    if valued is times or 0.8 < usual_gap(valued) <= 1.1:
         return valued
     minutes = times.stamps.view(np.int64) % DAY // 60
     readings = np.bincount(minutes, present)
@@ -25,7 +26,7 @@ def find_step(times: Times) -> str:
     """One of "annual", "daily" and "finer". Anything between is the user's to say."""
     stamps = times.distinct
     per_year = len(stamps) / np.count_nonzero(np.bincount(times.years()))
-    gap = _usual_gap(times)
+    gap = usual_gap(times)
     if gap <= 1.1:
         return "daily" if gap > 0.8 else "finer"
     if per_year <= 1.6:
@@ -43,7 +44,7 @@ def find_step(times: Times) -> str:
     )
 
 
-def _usual_gap(times: Times) -> float:
+def usual_gap(times: Times) -> float:
     """In days."""
     gaps: np.ndarray = np.diff(times.distinct.view(np.int64))
     return float(np.median(gaps)) / DAY if len(gaps) else np.inf
@@ -66,9 +67,15 @@ def check_year_start(times: Times) -> None:
 
 
 def coverage(
-    times: Times, present: np.ndarray, ends: np.ndarray | None, step: str, year_start: int, log: Log
+    times: Times,
+    present: np.ndarray,
+    ends: np.ndarray | None,
+    step: str,
+    year_start: int,
+    months: tuple[int, ...],
+    log: Log,
 ) -> dict[int, float]:
-    """The share of each year that has values. `present` marks the rows that have one."""
+    """The share of each year, or of its `months`, that has values. `present` marks their rows."""
     if ends is not None:
         stamps, seconds = _stated_spans(times.stamps[present], ends[present])
     elif step == "finer":
@@ -81,9 +88,10 @@ def coverage(
     years = np.arange(index.min(), index.max() + 1)
     index -= years[0]
     lasts = ((years - 1970) * 12 + (year_start - 2) % 12 + 1).astype("datetime64[M]")
-    days = lasts.astype("datetime64[D]") - (lasts - np.timedelta64(12, "M")).astype("datetime64[D]")
-    lengths = 12 if step == "monthly" else days.astype(int) * DAY
-    shares = np.minimum(np.bincount(index, seconds) / lengths, 1)
+    edges = lasts[:, None] - np.arange(12, -1, -1).astype("timedelta64[M]")
+    lengths = 1 if step == "monthly" else np.diff(edges.astype("datetime64[D]")).astype(int) * DAY
+    wanted = (lengths * in_months(edges[:, :-1], months)).sum(axis=1)
+    shares = np.minimum(np.bincount(index, seconds * in_months(stamps, months)) / wanted, 1)
     return dict(zip(years.tolist(), shares.tolist(), strict=True))
 
 

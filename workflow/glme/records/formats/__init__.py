@@ -12,6 +12,7 @@ from glme.records.formats import (
     grdc,
     hydat,
     knmi,
+    netcdf,
     nrfa,
     plain,
     usgs,
@@ -31,6 +32,7 @@ class Format(NamedTuple):
 
 # The first that recognises a file reads it. Those that are not one table come first.
 FORMATS = (
+    Format("NetCDF", netcdf.recognises, netcdf.read),
     Format("USGS peaks (WATSTORE)", watstore.recognises, watstore.read),
     Format("GHCN-Daily (.dly)", ghcn.is_dly, ghcn.read_dly),
     Format("NRFA annual maxima (.AM)", nrfa.recognises, nrfa.read),

@@ -16,6 +16,14 @@ _STARTS_AS_NUMBER = re.compile(r"[-+\u2212<>~(]?\s?[.,]?\d++(?![-/:]+\w|[A-Z]{2}
 _NOT_VALUES = vocabulary.STATION - {"gauge", "gage", "river"} | vocabulary.DAY_OF_YEAR
 
 
+class SeveralColumns(InputError):
+    """The columns of these `names` hold measurements, and the `others` seem not to."""
+
+    def __init__(self, message: str, names: Sequence[str] = (), others: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names, self.others = names, others
+
+
 def find_value_column(
     table: Table, taken: Sequence[Column], options: ReadOptions, preferred: Sequence[str], log: Log
 ) -> Column:
@@ -30,10 +38,12 @@ def find_value_column(
         names = [column.name for column in found]
         numbers = listing(str(column.number) for column in found)
         by_number = f", by its number: {numbers}" if len(set(names)) < len(names) else ""
-        raise InputError(
+        raise SeveralColumns(
             f"several columns could hold the values: {choices(names)}. "
             f"Choose one with {option('column', 'NAME')}{by_number}. {previews(found)} "
-            + SIDE_BY_SIDE
+            + SIDE_BY_SIDE,
+            names,
+            [column.name for column in table.columns if column not in (*taken, *found)],
         )
     if not found:
         raise InputError(

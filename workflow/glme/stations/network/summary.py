@@ -20,7 +20,7 @@ COLUMNS = (
     *("model", "trend_p", "method", "xi", "r100", "r100_lower", "r100_upper"),
     *("r100_least", "r100_most", "levels_at", "cautions", "message", "report"),
     *("design100", "prior", "r100_prior_free_lower", "r100_prior_free_upper"),
-    *("region", "design100_alone", "borrowed", "basis"),
+    *("region", "design100_alone", "borrowed", "basis", "maxima_of"),
 )
 _WHOLE_NUMBERS = ("n", "first_year", "last_year", "cautions")
 MOST_NOTICES = 20
@@ -34,6 +34,7 @@ def summary_row(station: "Station") -> Row:
         "title": printable(station.title),
         "n": len(station.record.values),
         "unit": printable(station.unit or ""),
+        "maxima_of": station.record.scope,
         "model": station.analysis.model,
         "trend_p": station.analysis.trend_test.p,
         "levels_at": printable(station.levels_at),

@@ -142,11 +142,19 @@ def _join(group: list[Member]) -> Record:
     gauges = [member.gauge for member in group if member.gauge]
     records = [gauge.record for gauge in gauges]
     kinds = {
-        (each.unit, each.quantity, each.record.year_start, *each.record.covariates)
+        (
+            each.unit,
+            each.quantity,
+            each.record.year_start,
+            each.record.scope,
+            *each.record.covariates,
+        )
         for each in gauges
     }
     if len(kinds) > 1 or any(record.years is None for record in records):
-        raise InputError("They lack years, or differ in unit, quantity or start of year. Keep one.")
+        raise InputError(
+            "They lack years, or differ in unit, quantity, duration or start of year. Keep one."
+        )
     years = np.concatenate([record.years for record in records])  # type: ignore[misc]
     values = np.concatenate([record.values for record in records])
     distinct, rows, places = np.unique(years, return_index=True, return_inverse=True)
@@ -159,6 +167,7 @@ def _join(group: list[Member]) -> Record:
         sides=np.concatenate([record.sides for record in records])[rows],
         historic={y: p for r in records for y, p in r.historic.items() if y not in distinct},
         dated=None,
+        by_duration=None,
         covariates={
             name: np.concatenate([record.covariates[name] for record in records])[rows]
             for name in records[0].covariates

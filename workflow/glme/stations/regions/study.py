@@ -24,7 +24,7 @@ from glme.stations.regions import cautions
 from glme.stations.regions.files import RegionFiles
 from glme.stations.regions.members import Member, Roll
 from glme.stations.regions.share import Share
-from glme.stations.regions.units import common_quantity, common_unit
+from glme.stations.regions.units import check_scope, common_quantity, common_unit
 from glme.stations.settings import Layer, StationSettings, combine
 from glme.stations.station import Station, study_gauge
 
@@ -183,6 +183,7 @@ def study_region(
             f"{len(dated)} can be used.{first}"
         )
     try:
+        check_scope(dated)
         unit, quantity = common_unit(dated), common_quantity(dated, settings.title)
         prior = choose_prior(settings.prior, quantity)
         rows = [

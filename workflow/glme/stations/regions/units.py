@@ -1,4 +1,4 @@
-"""A region holds one quantity, in one unit."""
+"""A region holds one quantity, in one unit and over one duration."""
 
 import re
 from collections import defaultdict
@@ -39,6 +39,11 @@ def common_unit(gauges: Mapping[str, Gauge]) -> str | None:
         scaled = {n: g.record.file_unit for n, g in gauges.items() if g.settings.factor == factor}
         _only({name: _known(unit) or unit for name, unit in scaled.items()}, "units", remedy)
     return _only(units, "units", remedy)
+
+
+def check_scope(gauges: Mapping[str, Gauge]) -> None:
+    scopes = {name: f"maxima {gauge.record.scope or 'as read'}" for name, gauge in gauges.items()}
+    _only(scopes, "durations or months", "Give `durations:` and `months:` in region.yaml.")
 
 
 def common_quantity(gauges: Mapping[str, Gauge], title: str | None) -> Quantity | None:

@@ -4,10 +4,12 @@ from pathlib import Path
 
 from glme.render.document import Section, write_document
 from glme.render.files import write_csv
+from glme.stations.maxima import durations_frame
 from glme.stations.report import (
     answer,
     design,
     distributions,
+    durations,
     historic,
     levels,
     lh_moments,
@@ -22,7 +24,7 @@ from glme.stations.report import (
 )
 from glme.stations.station import Station
 
-_IF_ASKED = (peaks.section, historic.section, lh_moments.section, weight.section)
+_IF_ASKED = (durations.section, peaks.section, historic.section, lh_moments.section, weight.section)
 SECTIONS = (
     answer.section,
     plots.return_levels,
@@ -58,4 +60,6 @@ def write_report(station: Station, folder: Path) -> None:
     write_csv(station.fits, folder / "fits.csv")
     if station.approach.peaks:
         write_csv(peaks.peaks_frame(station), folder / "peaks.csv")
+    if station.curves:
+        write_csv(durations_frame(station.record), folder / "durations.csv")
     write_document(station.title, sections(station), folder / "report")

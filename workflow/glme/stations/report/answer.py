@@ -15,6 +15,8 @@ def section(station: Station) -> Section:
         return Section("answer", "", blocks)
     blocks += [Paragraph(headline(station), "lead")]
     blocks += [Paragraph(text)] if (text := basis(station)) else []
+    if station.curves and station.curves.fit:
+        blocks += [Paragraph("The other durations are under Intensity, duration and frequency.")]
     if station.answer.design_level is not None:
         blocks += [Paragraph(f"{_borrowing(station)}{station.prior.reason}")]
     return Section("answer", "", [*blocks, Bullets(station.cautions, "Before you use this number")])
@@ -41,7 +43,7 @@ def headline(station: Station) -> str:
     answer = station.answer
     if answer is None:
         return "No 100-year level can be given for this record."
-    where = f" {station.levels_at}".rstrip()
+    where = "".join(f" {part}" for part in (station.record.scope, station.levels_at) if part)
     unit = "" if station.unit else ", in the unit of the file"
     estimate = f"{amount(station, answer.level)} ({interval(station, answer.lower, answer.upper)})"
     if answer.design_level is None:

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from glme.analysis.series import design_column
-from glme.numerics.result import level_column
+from glme.numerics.result import design_column, level_column
 from glme.render.document import Section, Tabular
 from glme.render.tables import Table
 from glme.render.wording import NO_VALUE

@@ -1,4 +1,4 @@
-"""The plots of peaks and of historic floods. They are apart, as plain text needs no matplotlib."""
+"""The plots of peaks, historic floods and durations, apart so that text needs no matplotlib."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from glme.analysis.plots import HISTORIC_POINTS, POINTS
 from glme.analysis.wording import method_label
@@ -43,6 +43,37 @@ def threshold_plot(sweep: pd.DataFrame, unit: str | None) -> Figure:
     above = axes.secondary_xaxis("top", xlabel="Number of peaks")
     above.set_xticks(counted.threshold, map(str, counted.peaks))
     axes.grid(axis="y")
+    add_legend(figure, axes)
+    return figure
+
+
+@styled
+def idf_plot(values: pd.DataFrame, quantity: str, unit: str | None) -> Figure:
+    figure, (axes,) = new_figure(WIDE, 4.4, top=0.35)
+    observed = values[(values.kind == "observed") & (values["mean"] > 0)]
+    dots: dict[str, Any] = {"color": GREY, "alpha": 0.4, "markersize": 3, "label": "Annual maxima"}
+    axes.plot(observed.hours, observed["mean"], ".", **dots)
+    for name, (period, own) in zip(("green", "blue", "red"), values.groupby("period"), strict=True):
+        curve, alone, style = own[own.kind == "curve"], own[own.kind == "alone"], LINES[name]
+        axes.plot(curve.hours, curve["mean"], color=style["color"], linestyle=style["linestyle"])
+        axes.plot(alone.hours, alone["mean"], style["marker"], color=style["color"], markersize=4.5)
+        axes.plot([], [], label=f"{period:g} years", **style)
+    axes.fill_between(curve.hours, curve.lower, curve.upper, color=_RED, alpha=0.15, linewidth=0)
+    axes.set(xscale="log", yscale="log", xlabel="Duration", ylabel=axis_label(quantity, unit))
+    named = alone[:1]
+    for place in range(1, len(alone)):  # as many as have room
+        if (
+            np.log(alone.hours.iloc[place] / named.hours.iloc[-1])
+            > np.ptp(np.log(alone.hours)) / 15
+        ):
+            named = pd.concat([named, alone[place : place + 1]])
+    axes.set_xticks(named.hours, named.duration)
+    axes.set_xticks(alone.hours, minor=True)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:.12g}")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_minor_formatter(NullFormatter())
+    axes.grid()
     add_legend(figure, axes)
     return figure
 

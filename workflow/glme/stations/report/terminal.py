@@ -41,5 +41,9 @@ def as_json(station: Station) -> str:
         "notes": [*record.notes, SIGN_NOTE],
         "left_out": [entry._asdict() for entry in record.left_out],
         "fits": station.fits.to_dict("records"),
+        "maxima_of": record.scope,
     }
+    if (curves := station.curves) and curves.fit:
+        levels = curves.levels(station.periods).to_dict("records")
+        document["idf"] = {"params": curves.fit.params, "levels": levels}
     return json_text(document)

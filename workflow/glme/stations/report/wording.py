@@ -12,11 +12,12 @@ from glme.stations.station import Station
 
 def extent(station: Gauge) -> str:
     years, count = station.record.years, len(station.record.values)
+    maxima = f"{count} annual maxima {station.record.scope}".rstrip()
     if years is None:
-        return f"{count} annual maxima, with no years"
+        return f"{maxima}, with no years"
     gaps = years[-1] - years[0] + 1 - count
     missing = f", with {gaps} {'year' if gaps == 1 else 'years'} missing" if gaps else ""
-    return f"{count} annual maxima, {years[0]} to {years[-1]}{missing}"
+    return f"{maxima}, {years[0]} to {years[-1]}{missing}"
 
 
 def amount(station: Gauge, value: float, with_unit: bool = True) -> str:

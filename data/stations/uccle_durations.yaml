@@ -1,0 +1,2 @@
+title: Uccle, Belgium, annual maximum rainfall at four durations
+unit: mm

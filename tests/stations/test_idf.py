@@ -1,0 +1,129 @@
+"""A station with several durations, or with one duration or season."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import glme
+from glme.cli import app
+from glme.evidence.durations import HOURS, draw
+from glme.stations.network.summary import summary_row
+from glme.stations.regions.study import study_region
+from glme.stations.report import sections, write_report
+from glme.stations.report.answer import headline
+from glme.stations.report.terminal import as_json, as_text
+from glme.stations.settings import load_settings
+from glme.stations.station import study_station
+
+YEARS = pd.RangeIndex(1961, 2001, name="year")
+DEPTHS = draw(40, [-0.1] * 4, np.random.default_rng(1)).round(1).set_axis(YEARS)
+DAYS = pd.date_range("1981-01-01", "2000-12-31", name="date")
+RAIN = pd.Series(np.random.default_rng(0).gamma(0.4, 9, len(DAYS)).round(1), DAYS, name="rain")
+
+
+@pytest.fixture
+def study(tmp_path):
+    def study(values, settings="unit: mm"):
+        values.to_csv(tmp_path / "a.csv")
+        (tmp_path / "a.yaml").write_text(settings)
+        return study_station(tmp_path / "a.csv", load_settings(tmp_path / "a.csv"))
+
+    return study
+
+
+def test_the_day_leads_and_one_section_gives_the_curves(study, tmp_path):
+    plain = {each.name for each in sections(study(DEPTHS[["1D"]]))}
+    station, fit = study(DEPTHS), glme.fit_durations(DEPTHS)
+    assert {each.name for each in sections(station)} - plain == {"durations"}
+    assert station.answer.design_level == glme.fit(DEPTHS["1D"], "glme.bayes").design_level(100)
+    assert "level over 1 day is" in headline(station) and "IDF" not in " ".join(station.cautions)
+
+    write_report(station, folder := tmp_path / "report")
+    row = pd.read_csv(folder / "idf.csv").set_index(["duration", "period"]).loc["6 h", 50]
+    assert (row.depth, row.intensity) == pytest.approx(
+        (level := fit.return_level(50, "6h"), level / 6)
+    )
+    assert (row.depth_lower, row.depth_upper) == pytest.approx(fit.interval(50, "6h"))
+    assert f"{level:.1f}" in (tex := (folder / "idf.tex").read_text()) and "mm/h" in tex
+    assert (
+        pd.read_csv(folder / "durations.csv", index_col=0).to_numpy().tolist()
+        == DEPTHS.to_numpy().tolist()
+    )
+    alone = pd.read_csv(folder / "idf_separate.csv").alone
+    assert alone.tolist() == pytest.approx([f.return_level(100) for f in fit.separate.values()])
+    page = (folder / "report.html").read_text()
+    assert "idf_curves.png" in page and "understate" in page and "None is made" in page
+    assert json.loads(as_json(station))["idf"]["params"] == pytest.approx(fit.params)
+
+
+def test_a_correction_is_made_only_when_asked(study):
+    station = study(DEPTHS, "corrections: {24h: 1.13}")
+    assert station.record.by_duration.to_numpy() == pytest.approx(
+        DEPTHS.to_numpy() * [1, 1, 1, 1.13]
+    )
+    assert "corrected: 24 h by 1.13" in " ".join(as_text(station).split())
+
+
+def test_the_unit_in_the_settings_tells_intensities_and_flows(study):
+    station = study(DEPTHS / HOURS / 60, "unit: mm/min")
+    assert station.unit == "mm" and station.record.values == pytest.approx(DEPTHS["1D"].to_numpy())
+    flows = study((RAIN + 5).rename("value"), "unit: m3/s\ndurations: [1D, 3D, 7D]")
+    levels = flows.curves.levels([2]).set_index("duration")
+    assert levels.flow.tolist() == pytest.approx(
+        flows.record.by_duration.median().tolist(), rel=0.1
+    )
+    assert "Mean flow (m3/s), 3 days" in as_text(flows) and "Depth" not in as_text(flows)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (DEPTHS * [1, 1, 0.55, 1], "over 6 h lie mostly below"),
+        (DEPTHS.mask(np.outer(YEARS > 1965, [1, 0, 0, 0]) > 0), "10 min is left out"),
+        (DEPTHS.mask(np.outer(YEARS > 1965, [1, 1, 1, 0]) > 0), "There are no IDF curves"),
+    ],
+    ids=["misfit", "short", "none"],
+)
+def test_doubtful_curves_get_a_caution(study, tmp_path, table, words):
+    station = study(table)
+    write_report(station, tmp_path / "report")
+    assert words in (tmp_path / "report/report.html").read_text()
+
+
+def test_a_duration_and_a_season_are_named_wherever_the_level_is(study):
+    station, scope = study(RAIN, "duration: 3D\nmonths: 6-8"), "over 3 days, in June to August"
+    for said in (
+        headline(station),
+        as_json(station),
+        station.fits.to_csv(),
+        str(summary_row(station)),
+    ):
+        assert scope in said
+    assert station.curves is None
+
+
+def test_the_flags_print_one_duration_or_several(tmp_path):
+    RAIN.to_csv(file := tmp_path / "a.csv")
+    (tmp_path / "a.yaml").write_text("duration: 5D")
+    summer = RAIN[RAIN.index.month.isin([6, 7, 8])]["1981"]
+    one, two = (
+        CliRunner()
+        .invoke(app, ["maxima", str(file), "--months", "6-8", *flags])
+        .stdout.splitlines()
+        for flags in (["--duration", "3D"], ["--duration", "3D", "--duration", "1D"])
+    )
+    total = f"{summer.rolling(3).sum().max():.1f}"
+    assert one[:2] == ["year,value", f"1981,{total}"]
+    assert two[:2] == ["year,1 day,3 days", f"1981,{summer.max()},{total}"]
+
+
+def test_a_region_does_not_mix_durations_and_peaks_take_none(study, tmp_path):
+    with pytest.raises(glme.InputError, match="peaks do not work with a duration"):
+        study(RAIN, "duration: 3D\nthreshold: 30")
+    (tmp_path / "a.yaml").write_text("duration: 3D")
+    (RAIN * 1.1).round(1).to_csv(tmp_path / "b.csv")
+    with pytest.raises(glme.InputError, match=r"mix durations or months.*over 3 days"):
+        study_region(tmp_path)

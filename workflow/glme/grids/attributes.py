@@ -1,0 +1,85 @@
+"""What the variables of a fitted grid mean, by the CF conventions."""
+
+import re
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from glme.grids.cells import Fitter
+from glme.numerics.model import TIME
+from glme.numerics.status import STATUSES
+
+SIGN = "Hosking's sign, as SciPy's c: negative is a heavy tail"
+_NAMES = {
+    "mu": "location",
+    "sigma": "scale",
+    "h": "second shape",
+    "skew": "skewness",
+    "weight": "weight of the penalty, by cross-validation",
+    "n": "years that have a value",
+}
+
+
+def of_dataset(fitter: Fitter, where: str) -> dict[str, Any]:
+    model = fitter.model
+    attrs = {
+        "Conventions": "CF-1.8",
+        "source": f"glme {version('glme')}",
+        "method": fitter.estimator.name,
+        "distribution": model.distribution.name,
+        "xi_sign": SIGN,
+    }
+    if fitter.has_design_levels:
+        attrs["prior"] = fitter.estimator.prior.name  # type: ignore[attr-defined]
+    if model.first_year is not None:
+        attrs["trend_time"] = f"{TIME} is 1 in {model.first_year:g}"
+    return attrs | ({"levels_at": where} if where else {})
+
+
+def of_variable(name: str, fitter: Fitter, source: dict[Any, Any], where: str) -> dict[str, Any]:
+    """`source` holds the attributes of the maxima."""
+    unit = {"units": source["units"]} if "units" in source else {}
+    if level := re.fullmatch(r"(r|design)(\d.*)", name):
+        kind = "return level" if level[1] == "r" else "design level"
+        subject = f" of {source['long_name']}" if "long_name" in source else ""
+        return unit | {
+            "long_name": f"{level[2]}-year {kind}{subject} {where}".rstrip(),
+            "return_period_years": float(level[2]),
+            "ancillary_variables": "status usable n",
+        }
+    if name == "status":
+        bits = 1 << np.arange(len(STATUSES), dtype=np.int32)
+        return {
+            "long_name": "what happened in the fit",
+            "standard_name": "status_flag",
+            "flag_masks": np.array([bits.sum(), *bits], np.int32),
+            "flag_values": np.array([0, *bits], np.int32),
+            "flag_meanings": " ".join(["ok", *STATUSES]),
+        }
+    if name == "usable":
+        return {"long_name": "whether a design may rest on the fit"}
+    if name == "xi":
+        return {"long_name": f"shape ({SIGN})", "units": "1", "sign_convention": SIGN}
+    if term := re.fullmatch(r"(mu|sigma)(\d+)", name):
+        return _of_coefficient(term[1], int(term[2]), fitter, unit)
+    has_unit = name in ("mu", "sigma") and not fitter.model.family.needs_positive_values
+    return {"long_name": _NAMES[name], **(unit if has_unit else {"units": "1"})}
+
+
+def _of_coefficient(stem: str, place: int, fitter: Fitter, unit: dict[str, Any]) -> dict[str, Any]:
+    model = fitter.model
+    subject = "location" if stem == "mu" else "logarithm of the scale"
+    if not place:
+        return {
+            "long_name": f"{subject} where all covariates are 0",
+            **(unit if stem == "mu" else {}),
+        }
+    covariate = list(model.location if stem == "mu" else model.scale)[place - 1]
+    if model.first_year is None:
+        return {"long_name": f"change of the {subject} for a unit of {covariate}"}
+    yearly = {"units": f"{unit['units']} year-1"} if unit else {}
+    return {
+        "long_name": f"change of the {subject} in a year",
+        **(yearly if stem == "mu" else {"units": "year-1"}),
+    }

@@ -1,0 +1,166 @@
+"""Fitting a block of cells, each to the years that it has."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.numerics import status
+from glme.numerics.checks import MIN_SIZE
+from glme.numerics.estimators import CROSS_VALIDATED, Estimator
+from glme.numerics.estimators.bayes import PosteriorMean
+from glme.numerics.estimators.support import for_model
+from glme.numerics.fitting import estimate
+from glme.numerics.kernels.compiler import Floats, Integers
+from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
+from glme.numerics.model import Model, Point
+from glme.numerics.model_choice import model_for
+from glme.numerics.result import design_column, level_column
+
+# Cells are taken so many values at a time, which bounds the working memory.
+_SLAB_VALUES = 1_000_000
+_CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 32767, 32768, 99999]) * -1
+_CODES_AS_STORED = np.union1d(_CODES, _CODES.astype(np.float32))
+_HUGE = 9.9e19
+
+
+def is_fill_value(values: Any) -> Any:
+    """Whether each is a usual code for a missing value."""
+    return np.isin(values, _CODES_AS_STORED) | ((abs(values) > _HUGE) & (abs(values) < np.inf))
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """`model` is that of a whole cell. The levels hold `at` these covariates, or else the last."""
+
+    model: Model
+    slopes: str
+    estimator: Estimator
+    weight: Any
+    periods: tuple[float, ...]
+    at: Point
+    fewest_years: int
+    cores: int | None
+
+    @property
+    def has_design_levels(self) -> bool:
+        return isinstance(self.estimator, PosteriorMean)
+
+    @functools.cached_property
+    def outputs(self) -> dict[str, type]:
+        names = [*self.model.names, *map(level_column, self.periods)]
+        names += map(design_column, self.periods) if self.has_design_levels else []
+        names += ["weight"] * (self.weight == CROSS_VALIDATED)
+        return dict.fromkeys(names, float) | {"status": np.int32, "usable": bool, "n": np.int32}
+
+    def __call__(self, maxima: np.ndarray, *covariates: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The `outputs`. Time is the last axis of each array."""
+        *shape, years = maxima.shape
+        samples = maxima.reshape(-1, years)
+        columns = [
+            c.ravel() if c.size == years else np.broadcast_to(c, maxima.shape).reshape(-1, years)
+            for c in covariates
+        ]
+        found: dict[str, np.ndarray] = {
+            name: np.full(len(samples), np.nan if kind is float else 0, kind)
+            for name, kind in self.outputs.items()
+        }
+        size = max(_SLAB_VALUES // years, 1)
+        for start in range(0, len(samples), size):
+            slab = slice(start, start + size)
+            own = [np.asarray(c if c.ndim == 1 else c[slab], float) for c in columns]
+            self._fit_slab(
+                np.asarray(samples[slab], float),
+                dict(zip(self.model.covariates, own, strict=True)),
+                {name: values[slab] for name, values in found.items()},
+            )
+        return tuple(values.reshape(shape) for values in found.values())
+
+    def _fit_slab(self, x: Floats, columns: Point, found: dict[str, np.ndarray]) -> None:
+        present = ~np.isnan(x)
+        for column in columns.values():
+            present &= ~np.isnan(column)
+        counts, flags = found["n"], found["status"]
+        counts[:] = present.sum(axis=1)
+        flags[counts < max(self.fewest_years, MIN_SIZE)] = status.TOO_FEW_YEARS
+        flags[counts == 0] = status.NO_DATA
+        for extreme in (np.fmin, np.fmax):
+            flags[is_fill_value(extreme.reduce(x, axis=1))] = status.FILL_VALUE
+
+        for cells in self._alike(np.flatnonzero(flags == 0), present, counts, columns):
+            kept = present[cells[0]]
+            values = x if len(cells) == len(x) else x[cells]
+            if not kept.all():
+                values = values[:, kept] if columns else np.sort(values)[:, : kept.sum()]
+            own = {name: c if c.ndim == 1 else c[cells[0]] for name, c in columns.items()}
+            try:
+                model = self._model_of({name: c[kept] for name, c in own.items()}, kept.sum())
+            except InputError:
+                flags[cells] = status.UNFIT_COVARIATE
+                continue
+            point = self.at or {name: column[-1] for name, column in own.items()}
+            for name, column in self._fit(values, model, point).items():
+                found[name][cells] = column
+
+    @staticmethod
+    def _alike(
+        cells: Integers, present: np.ndarray, counts: Integers, columns: Point
+    ) -> Iterator[Integers]:
+        """Groups of cells that share a model, and so can be fitted as one batch."""
+        if any(column.ndim > 1 for column in columns.values()):
+            kinds = cells
+        elif columns and not present.all():
+            kinds = np.unique(np.packbits(present[cells], axis=1), axis=0, return_inverse=True)[1]
+        else:
+            kinds = counts[cells]
+        order = np.argsort(kinds, kind="stable")
+        yield from filter(len, np.split(cells[order], np.flatnonzero(np.diff(kinds[order])) + 1))
+
+    def _model_of(self, columns: Point, years: int) -> Model:
+        if not columns:
+            return self.model
+        roles = (
+            {name: columns[name] for name in of} for of in (self.model.location, self.model.scale)
+        )
+        return model_for(years, None, next(roles), next(roles), self.slopes)
+
+    @np.errstate(all="ignore")
+    def _fit(self, x: Floats, model: Model, point: Point) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        if self.has_design_levels or self.weight == CROSS_VALIDATED:
+            results, *others = map(
+                np.array, zip(*(self._fit_one(row, model, point) for row in x), strict=True)
+            )
+            found["weight"] = others[0]
+            found |= zip(map(design_column, self.periods), others[1].T, strict=True)
+            found = {name: found[name] for name in found if name in self.outputs}
+        else:
+            estimator = for_model(self.estimator, model)
+            results = estimator.solve([estimator], x, model, self.cores)[:, 0]
+        theta, flags = results[:, :OBJECTIVE], results[:, FLAGS].astype(np.int32)
+        for name, observed in model.covariates.items():
+            beyond = max(observed.min() - point[name], point[name] - observed.max())
+            flags |= status.EXTRAPOLATED * (beyond > np.ptp(observed) / 2)
+            flags |= status.UNFIT_COVARIATE * np.isnan(beyond)
+        parameters = model.parameters_at(theta, point)
+        return found | {
+            **dict(zip(model.names, model.coefficients(theta).T, strict=True)),
+            **{
+                level_column(T): model.distribution.return_level(T, *parameters)
+                for T in self.periods
+            },
+            "status": flags,
+            "usable": status.is_usable(flags, model.tail_index(theta)),
+        }
+
+    def _fit_one(self, x: Floats, model: Model, point: Point) -> tuple[Floats, float, list[float]]:
+        """Its result, its weight, and its design levels."""
+        x, model, estimator, result = estimate(np.array(x), model, self.estimator, self.weight)
+        levels = [np.nan] * len(self.periods)
+        is_usable = status.is_usable(int(result[FLAGS]), model.tail_index(result[:OBJECTIVE]))
+        if self.has_design_levels and is_usable and not np.isnan([*point.values()]).any():
+            levels = [estimator.design_levels(x, model)(T, point) for T in self.periods]
+        return result, estimator.weight, levels

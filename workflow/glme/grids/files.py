@@ -1,0 +1,99 @@
+"""Opening a grid lazily, and writing its levels whole or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import xarray as xr
+
+from glme.errors import InputError
+from glme.records.files import netcdf
+from glme.records.wording import choices
+
+ZARR = ".zarr"
+_ZARR_MARKS = ("zarr.json", ".zgroup")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[xr.Dataset]:
+    """With values and times as they are stored. Nothing large is read yet."""
+    if not path.exists():
+        raise InputError("there is no such file.")
+    netcdf.require("zarr" if path.is_dir() else "netCDF4")
+    with netcdf.if_damaged("Zarr" if path.is_dir() else "NetCDF"):
+        engine = (
+            {"engine": "zarr", "consolidated": False} if path.is_dir() else {"engine": "netcdf4"}
+        )
+        dataset = xr.open_dataset(path, cache=False, **engine, **netcdf.AS_STORED)  # type: ignore[arg-type]
+    with dataset:
+        yield dataset
+
+
+def variable_of(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
+    """The one that is named, or else the only one that has time and cells."""
+    bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
+    names = [
+        str(each)
+        for each, variable in dataset.data_vars.items()
+        if variable.ndim and variable.dtype.kind in "fiu" and each not in bounds
+    ]
+    likely = [
+        n for n in names if dataset[n].ndim > 1 and netcdf.time_dimension(dataset[n])
+    ] or names
+    if name in names or (name is None and len(likely) == 1):
+        return dataset[name or likely[0]]
+    cause = "say which variable to fit" if name is None else f"there is no variable {name!r}"
+    raise InputError(f"{cause}. Give --variable one of {choices(likely)}.")
+
+
+def places_of(dataset: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.Coordinates:
+    """The variable's coordinates with their bounds and projection, without those of time."""
+    timeless = dataset.drop_dims(dim)
+    named = " ".join(str(variable.attrs.get(key, "")) for key in ("coordinates", "grid_mapping"))
+    names = {*variable.dims, *named.replace(":", " ").split()} & timeless.variables.keys()
+    names |= {timeless[n].attrs.get("bounds") for n in names} & timeless.variables.keys()
+    places = xr.decode_cf(
+        timeless[sorted(names, key=str)], decode_times=False, decode_timedelta=False
+    )
+    places = places.set_coords(list(places.data_vars)).load().drop_encoding()
+    for place in places.variables.values():
+        place.encoding["_FillValue"] = None
+    return places.coords
+
+
+def check_target(target: Path, source: Path) -> None:
+    """Before the fit, which may be long."""
+    if target.resolve().is_relative_to(source.resolve()):
+        raise InputError(f"{target} would overwrite the data. Choose another name.")
+    if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+        raise InputError(f"{target} cannot be written, as its folder is missing or read-only.")
+    is_store = any((target / mark).exists() for mark in _ZARR_MARKS)
+    if target.is_dir() and not (target.suffix == ZARR and is_store):
+        raise InputError(f"{target} is a folder. Name a file, such as levels.nc.")
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write, which then takes the target's place. A kill leaves the old target."""
+    scratch = target.with_name(f".{target.name}.partial")
+    shutil.rmtree(scratch, ignore_errors=True)
+    try:
+        scratch.mkdir()
+        yield (staged := scratch / f"{os.getpid()}{target.suffix}")
+        if staged.is_dir() and target.exists():
+            target.rename(scratch / "old")
+        staged.replace(target)
+    except (OSError, RuntimeError) as fault:
+        raise InputError(f"{target} cannot be written: {fault}.") from fault
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_levels(levels: xr.Dataset, target: Path) -> None:
+    with replacing(target) as staged:
+        if target.suffix == ZARR:
+            levels.to_zarr(staged, zarr_format=2, consolidated=True)
+        else:
+            levels.to_netcdf(staged, engine="netcdf4")

@@ -1,0 +1,90 @@
+"""A file of a grid to its levels, with a count of all that could not be used."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dask.array.core import normalize_chunks
+
+from glme.errors import InputError
+from glme.grids.files import places_of, variable_of
+from glme.grids.maxima import YEAR, AnnualMaxima, annual_maxima
+from glme.numerics.status import STATUSES
+from glme.records.files import netcdf
+from glme.records.options import ReadOptions
+from glme.records.wording import choices, count
+
+# The size of dask's chunks. A task holds several copies of one, in double precision.
+READ_AT_ONCE = "8MiB"
+
+
+def maxima_of(
+    dataset: xr.Dataset, name: str | None, dim: str | None, options: ReadOptions
+) -> AnnualMaxima:
+    """Lazily, with the places of the cells."""
+    stored = variable_of(dataset, name)
+    dim = dim or netcdf.time_dimension(stored)
+    if dim is None or dim not in stored.dims:
+        raise InputError(
+            f"give --dim the dimension of time: one of {choices(map(str, stored.dims))}."
+        )
+    try:
+        missing = [float(code) for code in options.missing]
+    except ValueError:
+        raise InputError("--missing takes a number, such as -9999.") from None
+    with netcdf.if_damaged("a CF file"):
+        dates, places = netcdf.dates_of(dataset, dim), places_of(dataset, stored, dim)
+        values = netcdf.unpacked(_chunked(stored, dim, dates).drop_vars(stored.coords), missing)
+    found = annual_maxima(values, dim, dates, options)
+    own = {name: place for name, place in places.items() if set(place.dims) <= set(values.dims)}
+    found.values.attrs.pop("coordinates", None)
+    return found._replace(values=found.values.assign_coords(own), places=places)
+
+
+def _chunked(stored: xr.DataArray, dim: str, dates: np.ndarray) -> xr.DataArray:
+    """Annual values by whole cells. Daily ones by whole stored chunks, so each is read once."""
+    is_annual = len({getattr(date, "year", date) for date in dates}) == len(dates)
+    on_disk = stored.encoding.get("preferred_chunks") or {
+        d: 1 if d == dim else n for d, n in stored.sizes.items()
+    }
+    previous = tuple(on_disk.get(each, size) for each, size in stored.sizes.items())
+    wanted = tuple(-1 if each == dim and is_annual else "auto" for each in stored.dims)
+    chunks = normalize_chunks(wanted, stored.shape, READ_AT_ONCE, stored.dtype, previous)
+    return stored.chunk(dict(zip(stored.dims, chunks, strict=True)))
+
+
+def covariate_of(dataset: xr.Dataset, name: str, maxima: xr.DataArray) -> Any:
+    """`year`, or a variable with one value a year."""
+    if name == YEAR:
+        return maxima[YEAR]
+    if name not in dataset.variables or not (dim := netcdf.time_dimension(dataset[name])):
+        raise InputError(f"there is no variable {name!r} along time, for a covariate.")
+    dates = netcdf.dates_of(dataset, dim)
+    years = [getattr(date, "year", date) for date in dates]
+    if len(set(years)) < len(years):
+        raise InputError(f"the covariate {name!r} needs one value a year, such as the year's mean.")
+    stored = _chunked(dataset[name], dim, dates)
+    return (
+        netcdf.unpacked(stored.drop_vars(stored.coords))
+        .rename({dim: YEAR})
+        .assign_coords({YEAR: years})
+    )
+
+
+def account(levels: xr.Dataset) -> Iterator[str]:
+    """What became of the cells."""
+    flags, usable = levels.status.to_numpy(), levels.usable.to_numpy()
+    yield f"{int(usable.sum()):,} of {count(usable.size, 'cell')} have a usable fit."
+    if usable.any():
+        years = levels.n.to_numpy()[usable]
+        span = f"{years.min()} to " * bool(np.ptp(years)) + str(years.max())
+        yield f"They have {span} years each."
+    if "incomplete_years" in levels and (left_out := levels.incomplete_years.to_numpy()).any():
+        yield (
+            f"Left out as incomplete: {count(int(left_out.sum()), 'year')}, in "
+            f"{count(int(np.sum(left_out > 0)), 'cell')}. See --completeness."
+        )
+    for bit, (name, meaning) in enumerate(STATUSES.items()):
+        if cells := int(np.sum(flags >> bit & 1)):
+            yield f"{count(cells, 'cell')}, {name}: {meaning}"

@@ -1,0 +1,1 @@
+"""The maxima of several durations, fitted together by the duration-dependent GEV."""

@@ -1,0 +1,221 @@
+"""`fit_durations`, and the curves that it gives."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from glme.errors import InputError
+from glme.numerics import checks, status
+from glme.numerics.distributions import GEV
+from glme.numerics.durations.likelihood import Likelihood, Maximum
+from glme.numerics.durations.resampling import Resamples
+from glme.numerics.estimators import BAYES
+from glme.numerics.fitting import fit
+from glme.numerics.kernels.compiler import Floats
+from glme.numerics.result import Fit, float_or_array
+from glme.time_spans import hours_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DurationFit:
+    """Intensity-duration-frequency curves, which never cross.
+
+    The mean intensity over `d` hours is a GEV with the scale `sigma0 / (d + theta)^eta`, the
+    location `mu_tilde` times that scale, and the shape `xi`, in Hosking's sign. A `duration` is a
+    time such as "10min", "1h" or "2D", or a list of them.
+    """
+
+    _depths: pd.DataFrame
+    _likelihood: Likelihood
+    _maximum: Maximum
+    # Of all intensities, each times `(d + theta)^eta`; which gives them one distribution.
+    _pooled: Fit
+
+    def __repr__(self) -> str:
+        params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        described = f"method={self.method!r}, n={self.n}, {params} (Hosking's sign)"
+        return f"DurationFit({described}, status={self.status!r})"
+
+    @property
+    def method(self) -> str:
+        return self._pooled.method
+
+    @property
+    def n(self) -> int:
+        """The years that have any duration."""
+        return len(self._depths)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """`mu_tilde, sigma0, xi, theta, eta`, for intensities per hour and durations in hours."""
+        mu, sigma, xi = self._pooled.params.values()
+        theta, eta = (each.item() for each in self._likelihood.scaling(self._maximum.free))
+        found = {"mu_tilde": mu / sigma, "sigma0": sigma, "xi": xi, "theta": theta, "eta": eta}
+        return found if self._has_estimate else dict.fromkeys(found, math.nan)
+
+    @property
+    def status(self) -> str:
+        """As for a `Fit`."""
+        return self._pooled.status if self._has_estimate else status.in_words(status.NOT_CONVERGED)
+
+    @property
+    def usable(self) -> bool:
+        return self._has_estimate and self._pooled.usable
+
+    @property
+    def _has_estimate(self) -> bool:
+        return bool(self._maximum.has_settled[0])
+
+    @functools.cached_property
+    def separate(self) -> dict[Any, Fit]:
+        """The fit of each column's depths alone, by the same method."""
+        return {name: fit(column.dropna(), self.method) for name, column in self._depths.items()}
+
+    def return_level(self, period: ArrayLike, duration: Any) -> Any:
+        """The depth over this duration that is exceeded with probability `1 / period` in a year."""
+        periods, hours = self._place(period, duration)
+        return float_or_array(hours * GEV.return_level(periods, *self._parameters(hours)))
+
+    def intensity(self, period: ArrayLike, duration: Any) -> Any:
+        """The `return_level`, per hour."""
+        periods, hours = self._place(period, duration)
+        return float_or_array(GEV.return_level(periods, *self._parameters(hours)))
+
+    def interval(
+        self, period: ArrayLike, duration: Any, level: float = 0.95, seed: int = 0
+    ) -> tuple[Any, Any]:
+        """The confidence limits of `return_level`, from resamples of whole years.
+
+        It is the interval of "mle", widened if need be to hold another method's estimate. Limits
+        are NaN if the fit is not `usable`, or if too many resamples have no fit.
+        """
+        periods, hours = self._place(period, duration)
+        level, seed = checks.level(level), checks.seed(seed)
+        estimates = hours * GEV.return_level(periods, *self._parameters(hours))
+        lower = upper = np.full(periods.shape, np.nan)
+        if self.usable:
+            lower, upper = hours * self._resamples(seed).limits(periods, hours, level)
+        limits = np.minimum(lower, estimates), np.maximum(upper, estimates)
+        return float_or_array(limits[0]), float_or_array(limits[1])
+
+    def failed_resamples(self, seed: int = 0) -> int:
+        """How many of the interval's resamples have no fit, and are left out of it."""
+        return self._resamples(checks.seed(seed)).failed
+
+    def gumbel_residuals(self) -> pd.DataFrame:
+        """The table on the standard Gumbel scale. Where the model holds, its columns are alike."""
+        own = self._likelihood
+        residuals = GEV.to_gumbel(own.intensities, *self._parameters(own.hours))
+        return pd.DataFrame(residuals, self._depths.index, self._depths.columns)
+
+    def negative_log_likelihood(self) -> float:
+        """Of the intensities, taken as independent."""
+        own = self._likelihood
+        logs = GEV.log_density(own.intensities, *self._parameters(own.hours))
+        return -float(logs[~np.isnan(own.intensities)].sum())
+
+    @functools.cached_property
+    def _resamples(self) -> Any:
+        return functools.lru_cache(1)(functools.partial(Resamples, self._likelihood, self._maximum))
+
+    def _parameters(self, hours: Floats) -> tuple[Floats, Floats, float]:
+        mu_tilde, sigma0, xi, theta, eta = self.params.values()
+        sigma = sigma0 / (hours + theta) ** eta
+        return mu_tilde * sigma, sigma, xi
+
+    def _place(self, period: ArrayLike, duration: Any) -> tuple[Floats, Floats]:
+        hours, fitted = _hours(duration), self._likelihood.hours
+        if hours.size and not fitted[0] <= hours.min() <= hours.max() <= fitted[-1]:
+            names = self._depths.columns
+            checks.warn(
+                f"The fitted durations run from {names[0]} to {names[-1]}. Beyond them, the curves "
+                "are an extrapolation."
+            )
+        periods = checks.periods(period)
+        try:
+            periods, hours = np.broadcast_arrays(periods, hours)
+        except ValueError:
+            raise InputError("Give one period, one duration, or equally many of each.") from None
+        return periods, hours
+
+
+def _hours(durations: Any) -> Floats:
+    given = np.asarray(durations)
+    if given.dtype.kind == "m":
+        return given / np.timedelta64(1, "h")
+    hours = np.reshape([hours_of(each) for each in given.flat], given.shape)
+    if not (hours > 0).all():
+        raise InputError(
+            f"{given[~(hours > 0)].tolist()[0]!r} is not a duration. Write one with its unit, as "
+            "'10min', '1h' or '3D'. In a table, every column is one, and years go in the index."
+        )
+    return hours
+
+
+def _checked(table: Any) -> pd.DataFrame:
+    """With its durations in order, and without the years that have no value."""
+    if not isinstance(table, pd.DataFrame) or table.shape[1] < 2:
+        raise InputError(
+            "Give a DataFrame of depths with a row a year and a column a duration, for at least "
+            "two durations. For one, use glme.fit."
+        )
+    if len(set(hours := _hours(table.columns))) < len(hours):
+        raise InputError("Two columns have the same duration. Keep one.")
+    checks.annual_dates(table.index)
+    depths = pd.DataFrame(checks.as_floats(table, "The depths"), table.index, table.columns)
+    depths = depths.iloc[:, np.argsort(hours)].dropna(how="all")
+    for name, column in depths.items():
+        try:
+            checks.sample(column.dropna().to_numpy())
+        except InputError as refusal:
+            raise InputError(f"The column {name!r}: {refusal}") from None
+        if column.min() < 0 or column.median() == 0:
+            raise InputError(
+                f"The column {name!r} has a depth below 0, or mostly zeros. A missing value is NaN."
+            )
+    if (means := depths.mean()).iloc[-1] < means.iloc[0]:
+        raise InputError(
+            "The values fall as the duration grows, so they are intensities and not depths. "
+            "Multiply each column by its duration."
+        )
+    return depths
+
+
+def fit_durations(
+    table: pd.DataFrame, method: str = "mle", *, simple_scaling: bool = False
+) -> DurationFit:
+    """Fit the annual maxima of several durations together, by the duration-dependent GEV.
+
+    Args:
+        table: Depths, with a row a year and a column a duration, such as "10min" or "1h". NaN is a
+            missing value. `glme.read_durations` gives such a table from a file.
+        method: `theta` and `eta` always come from the likelihood. They bring all durations to one
+            scale, and this method then fits the GEV there. It may be any but "glme.bayes".
+        simple_scaling: Hold `theta` at 0. Two durations cannot give it, so they always do.
+
+    Raises:
+        InputError: If a column is no duration, has under 10 values, or holds intensities.
+
+    >>> storms = np.random.default_rng(0).gumbel(15, 5, size=(40, 3))
+    >>> depths = pd.DataFrame(storms * [0.6, 1, 2.1], columns=["10min", "1h", "1D"])
+    >>> curves = fit_durations(depths)
+    >>> curves.status, round(curves.return_level(10, "6h"))
+    ('ok', 40)
+    """
+    if method == BAYES.name:
+        raise InputError(
+            f"Method {method!r} does not work with several durations, as it would take those of "
+            "one year for independent. Use 'mle', or fit each column alone with glme.fit."
+        )
+    depths = _checked(table)
+    hours = _hours(depths.columns)
+    likelihood = Likelihood(depths.to_numpy() / hours, hours)
+    maximum = likelihood.best(has_offset=len(hours) > 2 and not simple_scaling)
+    theta, eta = likelihood.scaling(maximum.free)
+    pooled = likelihood.intensities * (hours + theta) ** eta
+    return DurationFit(depths, likelihood, maximum, fit(pooled[~np.isnan(pooled)], method))

@@ -1,0 +1,92 @@
+"""Tables with a column a duration: which columns to read, and their records as one."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from glme.errors import InputError
+from glme.records.options import ReadOptions
+from glme.records.record import LeftOut, Log, Record
+from glme.records.series import Series
+from glme.records.tables.value_column import SeveralColumns
+from glme.records.vocabulary import words
+from glme.records.wording import choices, option
+from glme.time_spans import hours_of, span_in, without_span
+
+_ENOUGH_YEARS = 10  # for a duration to lead
+
+
+def columns_by_duration(several: SeveralColumns, log: Log) -> dict[str, str]:
+    """Empty unless the headings name several durations of one thing, and each once."""
+
+    def subject(name: str) -> tuple[str, ...]:
+        return tuple(words(without_span(name).partition("(")[0]))
+
+    subjects = {subject(name) for name in several.names if span_in(name)}
+    # An empty duration is among the others.
+    names = [*several.names, *(name for name in several.others if subject(name) in subjects)]
+    timed = {name: duration for name in names if (duration := span_in(name))}
+    if not (1 < len(timed) == len(set(map(hours_of, timed.values()))) and len(subjects) == 1):
+        return {}
+    if others := [name for name in several.names if name not in timed]:
+        log.warn(f"These columns name no duration, and are not read: {choices(others)}.")
+    return {timed[name]: name for name in sorted(timed, key=lambda name: hours_of(timed[name]))}
+
+
+def chosen(
+    columns: Mapping[str, Series], options: ReadOptions, logs: Mapping[str, Log]
+) -> dict[str, Series]:
+    """Those that are asked for, or else all that have values."""
+    by_hours = {hours_of(duration): duration for duration in columns}
+    for duration in (*options.durations, *options.corrections):
+        if hours_of(duration) not in by_hours:
+            raise InputError(
+                f"{duration} is not among the durations, which are {choices(columns)}. Correct "
+                f"{option('duration', 'TIME')}, or the correction."
+            )
+    filled = [each for each in columns if not np.isnan(columns[each].values).all()]
+    wanted = [by_hours[hours_of(each)] for each in options.durations] or filled or [*columns]
+    if not options.durations and (empty := [each for each in columns if each not in wanted]):
+        for log in logs.values():
+            log.leave_out(f"the durations {choices(empty)}", "no value")
+    return {duration: columns[duration] for duration in wanted}
+
+
+def side_by_side(records: Mapping[str, Record]) -> Record:
+    """The record of the duration nearest a day, with the others and all that was said of them."""
+    import pandas as pd
+
+    if len(records) == 1:
+        return next(iter(records.values()))
+    if any(record.years is None for record in records.values()):
+        raise InputError(
+            "several durations need the year of each row. Add a column of years, or give "
+            f"{option('first_year', 'YEAR')}."
+        )
+    lead = min(
+        records.values(),
+        key=lambda r: (len(r.values) < _ENOUGH_YEARS, abs(math.log(hours_of(r.duration) / 24))),
+    )
+    table = pd.DataFrame({name: pd.Series(r.values, r.years) for name, r in records.items()})
+
+    def said(kind: str) -> dict:
+        """Each entry, with the durations that it is of if it is not of all."""
+        owners: dict = {}
+        for name, record in records.items():
+            for entry in getattr(record, kind):
+                owners.setdefault(entry, []).append(name)
+        return {e: "" if set(of) == set(records) else ", ".join(of) for e, of in owners.items()}
+
+    notes = [text for text in said("notes") if text in lead.notes or "correct" in text]
+    return replace(
+        lead,
+        by_duration=table.sort_index().rename_axis("year"),
+        notes=tuple(notes),
+        warnings=tuple(f"At {of}: {text}" if of else text for text, of in said("warnings").items()),
+        left_out=tuple(
+            LeftOut(f"{what} at {of}" if of else what, reason)
+            for (what, reason), of in said("left_out").items()
+        ),
+    )
