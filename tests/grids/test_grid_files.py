@@ -285,3 +285,24 @@ def test_a_flux_gives_depths_and_a_grid_is_no_station(tmp_path):
     ANNUAL.to_netcdf(tmp_path / "b.nc")
     with pytest.raises(glme.InputError, match=r"6 cells.*glme grid FILE --variable pr"):
         glme.read(tmp_path / "b.nc")
+
+
+@pytest.mark.filterwarnings("ignore:.*The record is short")
+@pytest.mark.parametrize("calendar", ["noleap", "360_day"])
+def test_windows_follow_the_calendar_of_the_file(tmp_path, calendar):
+    daily = rain(calendar)[:, 0, 0]
+    daily = daily * (1 + 9 * daily.time.dt.month.isin([2, 3, 4]))
+    daily.to_netcdf(tmp_path / "a.nc")
+    found = glme.read(tmp_path / "a.nc", duration="80D")
+    expected = daily.rolling(time=80).sum().groupby("time.year").max()
+    assert (
+        found.tolist() == pytest.approx(expected.to_numpy()) and len(found.attrs["warnings"]) == 1
+    )
+
+
+@pytest.mark.parametrize("attrs", [{}, {"units": "day as %Y%m%d.%f"}])
+def test_dates_that_are_written_as_numbers(run, attrs):
+    numbered = ANNUAL.assign_coords(time=("time", np.arange(1981, 2021) * 10_000 + 701.5, attrs))
+    found = run(numbered, "--model", "trend")
+    assert_levels(found, ANNUAL, "gmle.cd", trend=True)
+    assert found.levels_at == "in 2020"

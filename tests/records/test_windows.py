@@ -18,6 +18,7 @@ TABLE = pd.DataFrame(
     ["10 min", "1 h", "24 h"],
 )
 INTENSITIES = TABLE / [1 / 6, 1, 24]
+RUNNING = pd.Series(HOURS.hour / 10, HOURS)
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +111,8 @@ def test_a_year_with_extra_readings_in_its_flood_or_with_scattered_gaps_is_left_
         ("Rain (mm)", {}, 60, "mm"),
         ("Rain (mm/day)", {}, 60, "mm"),
         ("Rain (mm/h)", {}, 60 * 24, "mm"),
+        ("rain_mmh", {}, 60 * 24, "mm"),
+        ("tp (kg m**-2 s**-1)", {}, 60 * 86_400, "mm"),
         ("Wind (m/s)", {}, 20, "m/s"),
         ("value", {"measure": "flow"}, 20, None),
         ("Rain (mm)", {"corrections": {"72h": 1.1}}, 66, "mm"),
@@ -179,6 +182,11 @@ def test_a_column_that_is_named_is_read_as_it_is_written(read):
         (drizzle(HOURS).rename("rain_24h"), {"duration": "2D"}, "already over 24 h"),
         (drizzle(), {"months": 6, "reader": glme.read_series}, "peaks do not work"),
         (drizzle(), {"duration": "2D", "reader": glme.read_durations}, "at least two"),
+        (RUNNING, {"duration": "6h"}, "running total"),
+        (drizzle(HOURS)[HOURS.hour < 3], {"duration": "6h", "completeness": 0}, "with a 0"),
+        (TABLE["1 h"].to_frame("rx5day (mm/day)"), {"duration": "5D"}, "per day.*--measure"),
+        (TABLE["1 h"].to_frame("1/2 h"), {"duration": "2h"}, "cannot give"),
+        (TABLE.set_axis(["a", "b", "c"], axis=1), {}, "head it with its unit"),
         (TABLE, {}, "several durations.*--duration"),
         (TABLE, {"duration": "3h"}, "3 h is not among"),
         (TABLE, {"duration": "1h", "months": "6-8"}, "does not tell"),
@@ -199,3 +207,24 @@ def test_environment_canada(shared):
     with pytest.warns(UserWarning, match="short"):
         table = glme.read_durations(shared / "misread/eccc_idf_text_later_tables.txt")
     assert table.shape == (25, 9) and table.loc[1992, ["5 min", "24 h"]].tolist() == [3.3, 45.5]
+
+
+def test_an_hourly_total_at_the_end_of_a_finer_record_is_no_maximum_of_ten_minutes(read):
+    finer = pd.Series(0.5, pd.date_range("1991-01-01", "1992-12-10", freq="10min"))
+    rain = pd.concat([finer, drizzle(HOURS, d19921220=[30])["1992-12-10 01:00":]])
+    found = read(rain, duration="10min")
+    assert found.to_dict() == {1991: 0.5} and "1992 (its time step is irregular" in said(found)
+
+
+@pytest.mark.parametrize("storm", [[20, 20, 20], [10, 30, 20]])
+def test_summer_time_loses_no_rain_if_the_file_gives_its_offsets(read, storm):
+    rain = drizzle(HOURS, d19910331=storm, d19920927=storm)
+    local = rain.tz_localize("UTC").tz_convert("Europe/Berlin")[:-1]
+    assert read(local, duration="3h").tolist() == [60, 60]
+
+
+def test_a_year_whose_depths_fall_with_the_duration_is_named(read):
+    table = TABLE.copy()
+    table.loc[1970, "24 h"] = 5
+    assert "or a slip: 1970." in said(read(table, glme.read_durations))
+    assert "slip" not in said(read(TABLE, glme.read_durations))

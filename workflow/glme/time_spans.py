@@ -4,12 +4,12 @@ import re
 from datetime import timedelta
 
 _UNITS = {
-    "min": (timedelta(minutes=1), r"min(?:s|utes?|uten)?"),
-    "h": (timedelta(hours=1), r"h|hrs?|hours?|std|stunden?"),
-    "day": (timedelta(days=1), r"d|days?|tage?"),
+    "min": (timedelta(minutes=1), r"min(?:s|utes?|uten|ut[io]s?)?|mn|'"),
+    "h": (timedelta(hours=1), r"h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|uur"),
+    "day": (timedelta(days=1), r"d|days?|tage?|jours?|d[ií]as?|giorn[oi]"),
 }
 _SPAN = re.compile(
-    r"(?<![\d.,])(?P<number>\d{1,6}(?:[.,]\d+)?)[ _-]?(?:"
+    r"(?<![\d.,/])(?P<number>\d{1,6}(?:[.,]\d+)?)[ _-]?(?:"
     + "|".join(f"(?P<{unit}>{spellings})" for unit, (_, spellings) in _UNITS.items())
     + r")(?![^\W\d_])",
     re.IGNORECASE,

@@ -10,8 +10,8 @@ from glme.cli.output import show, tell
 from glme.cli.station_flags import given, with_flags
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
-from glme.records.files.netcdf import if_damaged, require
-from glme.stations.recommendation import LEADER, baseline
+from glme.records.files.netcdf import if_damaged, quantity_in, require
+from glme.stations.recommendation import LEADER, baseline, choose_prior
 from glme.stations.settings import YEAR, Layer, StationSettings, combine
 
 if TYPE_CHECKING:
@@ -115,6 +115,10 @@ def _fit(
     (method,) = settings.methods or [baseline("trend" if changes else "stationary")]
     if not settings.methods:
         tell("Note", [f"The method is {method}. For design levels, give --method {LEADER}."])
+    prior = settings.prior or "auto"
+    if method == LEADER:
+        prior, reason, _ = choose_prior(settings.prior, quantity_in(maxima))
+        tell("Note", [reason])
     columns = {name: covariate_of(dataset, name, maxima) for name in settings.predictors}
     at: Any = dict(settings.at) or None
     if at and trend:
@@ -137,7 +141,7 @@ def _fit(
         min_years=least,
         weight=settings.weight,
         slopes=settings.slopes,
-        prior=settings.prior or "auto",
+        prior=prior,
         distribution=settings.distribution,
     )
 

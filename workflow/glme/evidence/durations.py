@@ -46,7 +46,7 @@ def coverage(n: int, shapes: Sequence[float], trials: int, seed: int) -> pd.Data
         ]
         found.append([joint, np.transpose(alone), *fit.interval(periods, DURATIONS)] / truth)
         statuses.append(fit.status)
-    joint, alone, lower, upper = np.moveaxis(found, 1, 0)  # by trial, period and duration
+    joint, alone, lower, upper = np.stack(found, axis=1)  # by trial, period and duration
     covers, is_fitted = (lower <= 1) & (upper >= 1), ~np.isnan(joint + alone)
 
     def rmse(ratios: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ from glme.numerics.result import design_column, level_column
 _SLAB_VALUES = 1_000_000
 _CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 32767, 32768, 99999]) * -1
 _CODES_AS_STORED = np.union1d(_CODES, _CODES.astype(np.float32))
-_HUGE = 9.9e19
+_HUGE, _TIMES_THE_REST = 9.9e19, 5
 
 
 def is_fill_value(values: Any) -> Any:
@@ -87,8 +87,13 @@ class Fitter:
         counts[:] = present.sum(axis=1)
         flags[counts < max(self.fewest_years, MIN_SIZE)] = status.TOO_FEW_YEARS
         flags[counts == 0] = status.NO_DATA
-        for extreme in (np.fmin, np.fmax):
-            flags[is_fill_value(extreme.reduce(x, axis=1))] = status.FILL_VALUE
+        lowest, highest = np.fmin.reduce(x, axis=1), np.fmax.reduce(x, axis=1)
+        flags[is_fill_value(lowest) | is_fill_value(highest)] = status.FILL_VALUE
+        # A flow may be 9999, but not among values that are all far smaller.
+        doubted = np.flatnonzero(is_fill_value(-highest) | (highest == 65535))
+        tops = highest[doubted, None]
+        rest = np.max(x[doubted], axis=1, where=x[doubted] < tops, initial=0)
+        flags[doubted[(tops[:, 0] > _TIMES_THE_REST * rest) & (rest > 0)]] = status.FILL_VALUE
 
         for cells in self._alike(np.flatnonzero(flags == 0), present, counts, columns):
             kept = present[cells[0]]
@@ -104,6 +109,7 @@ class Fitter:
             point = self.at or {name: column[-1] for name, column in own.items()}
             for name, column in self._fit(values, model, point).items():
                 found[name][cells] = column
+        flags[(lowest == 0) & (highest > 0)] |= status.ZERO_MAXIMUM
 
     @staticmethod
     def _alike(

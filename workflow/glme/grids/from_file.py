@@ -83,7 +83,7 @@ def account(levels: xr.Dataset) -> Iterator[str]:
     if "incomplete_years" in levels and (left_out := levels.incomplete_years.to_numpy()).any():
         yield (
             f"Left out as incomplete: {count(int(left_out.sum()), 'year')}, in "
-            f"{count(int(np.sum(left_out > 0)), 'cell')}. See --completeness."
+            f"{count(int(np.sum(left_out > 0)), 'cell')}. See --completeness and --months."
         )
     for bit, (name, meaning) in enumerate(STATUSES.items()):
         if cells := int(np.sum(flags >> bit & 1)):

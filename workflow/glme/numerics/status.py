@@ -106,8 +106,8 @@ NO_DATA = _flag("no_data", "The grid's cell has no value. There is no estimate."
 TOO_FEW_YEARS = _flag("too_few_years", "The grid's cell has too few years. There is no estimate.")
 FILL_VALUE = _flag(
     "fill_value",
-    "The grid's cell holds a code such as -9999 or 1e20, which its file does not declare as "
-    "missing. Make it NaN, or give --missing. There is no estimate.",
+    "The grid's cell holds a code such as -9999, 9999 or 1e20, that its file does not declare "
+    "as missing. Make it NaN, or give --missing. There is no estimate.",
 )
 UNFIT_COVARIATE = _flag(
     "unfit_covariate",
@@ -118,6 +118,11 @@ EXTRAPOLATED = _flag(
     "extrapolated",
     "The levels are for a year or a covariate that lies beyond the cell's record by over half of "
     "its range. They assume that the fitted change carries on.",
+)
+ZERO_MAXIMUM = _flag(
+    "zero_maximum",
+    "A year's maximum in the grid's cell is 0, and was fitted. If it stands for a missing year, "
+    "the levels are wrong: make it NaN, or give --missing 0.",
 )
 
 _UNFIT_CELL = NO_DATA | TOO_FEW_YEARS | FILL_VALUE | UNFIT_COVARIATE

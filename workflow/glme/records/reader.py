@@ -113,7 +113,7 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
         duration: _record(series, file_format, options, logs[duration], duration, measured)
         for duration, series in chosen(columns, options, logs).items()
     }
-    return side_by_side(records)
+    return side_by_side(records, bool(options.corrections))
 
 
 def _record(

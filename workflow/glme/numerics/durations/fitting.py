@@ -55,6 +55,7 @@ class DurationFit:
         """`mu_tilde, sigma0, xi, theta, eta`, for intensities per hour and durations in hours."""
         mu, sigma, xi = self._pooled.params.values()
         theta, eta = (each.item() for each in self._likelihood.scaling(self._maximum.free))
+        theta = theta if theta > 1e-7 * self._likelihood.hours[0] else 0.0  # It ends on its limit.
         found = {"mu_tilde": mu / sigma, "sigma0": sigma, "xi": xi, "theta": theta, "eta": eta}
         return found if self._has_estimate else dict.fromkeys(found, math.nan)
 

@@ -11,13 +11,14 @@ from glme.records.options import Measure, ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.series import Series
 from glme.records.wording import option
-from glme.time_spans import hours_of
+from glme.time_spans import hours_of, span_in
 
 _DEPTH = r"(?<![^\W\d_])(mm|cm|in(?:ch(?:es)?)?|m|kg[ ./]?m\^?-?2)"
 _TIME = r"(s|sec|min|h|hr|hour|d|day)"
 _RATE = re.compile(rf"{_DEPTH}(?: ?(?:/|per |_) ?{_TIME}|[ .]{_TIME}\^?-1)(?![^\W_])")
 _HOURS = {"s": 1 / 3600, "m": 1 / 60, "h": 1.0, "d": 24.0}
 _LITRES_A_HECTARE = re.compile(r"\bl ?/ ?\(?(s\W{1,3}ha|ha\W{1,3}s)\b")  # a second: 0.36 mm/h
+_RUNNING_RISES = 4  # for each fall from one wet step to the next
 
 
 class Measured(NamedTuple):
@@ -35,7 +36,7 @@ def as_intensity(text: str | None) -> Measured | None:
     >>> as_intensity("I (mm/min)").unit, as_intensity("kg m-2 s-1").hours * 3600, as_intensity("mm")
     ('mm', 1.0, None)
     """
-    text = (text or "").lower()
+    text = re.sub(r"(?<![^\W_])mm(?=hr?\b)", "mm/", (text or "").lower().replace("**", ""))
     if _LITRES_A_HECTARE.search(text):
         return Measured("intensity", "mm", 1 / 0.36)
     if not (found := _RATE.search(text)):
@@ -52,11 +53,7 @@ def measure_of(columns: Mapping[str, Series], options: ReadOptions) -> Measured:
         raise InputError("the durations are in different units. Convert them to one.")
     measured, series = next(iter(stated), None), next(iter(columns.values()))
     if falls is None:
-        guess = (
-            "The values are not known to be rain, and were taken as depths. If they are flows or "
-            f"intensities, give {option('measure', 'flow or intensity')}."
-        )
-        return measured or Measured("depth", series.unit, guess=guess)
+        return _of_one_column(series, measured, options)
     if measured is None and falls:
         raise InputError(
             "the values fall as the duration grows, so they are not depths, and no unit says what "
@@ -70,6 +67,27 @@ def measure_of(columns: Mapping[str, Series], options: ReadOptions) -> Measured:
             f"{option('measure', 'depth, intensity or flow')}."
         )
     return measured or Measured("depth", series.unit)
+
+
+def _of_one_column(series: Series, measured: Measured | None, options: ReadOptions) -> Measured:
+    """With no other duration to compare it with."""
+    if measured and options.measure:
+        return measured
+    ask = f"Say what they are with {option('measure', 'depth, intensity or flow')}."
+    if measured and measured.hours == 24 and hours_of(span_in(series.column.name) or "1D") != 24:
+        raise InputError(f"the values are per day, which indices also call their totals. {ask}")
+    if measured and measured.measure != "depth":
+        return measured
+    wet = series.values[:-1] * series.values[1:] > 0
+    rises, falls = (np.sum(sign * np.diff(series.values)[wet] > 0) for sign in (1, -1))
+    if rises > max(_RUNNING_RISES * falls, 100):
+        raise InputError(
+            "the values nearly only rise, as a running total does, so they cannot be summed. Give "
+            f"the depth of each time step. If they are, give {option('measure', 'depth')}."
+        )
+    is_rain = series.quantity == "rain" or span_in(series.column.name)
+    guess = "" if is_rain else f"The values are not known to be rain, and were summed. {ask}"
+    return Measured("depth", series.unit, guess=guess)
 
 
 def _stated(series: Series, options: ReadOptions, falls: bool) -> Measured | None:

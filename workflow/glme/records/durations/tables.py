@@ -7,15 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from glme.errors import InputError
+from glme.phrases import listing
 from glme.records.options import ReadOptions
 from glme.records.record import LeftOut, Log, Record
 from glme.records.series import Series
 from glme.records.tables.value_column import SeveralColumns
 from glme.records.vocabulary import words
-from glme.records.wording import choices, option
+from glme.records.wording import choices, option, spans
 from glme.time_spans import hours_of, span_in, without_span
 
 _ENOUGH_YEARS = 10  # for a duration to lead
+_ROUNDED = 0.95  # Intensities are often printed with two digits.
 
 
 def columns_by_duration(several: SeveralColumns, log: Log) -> dict[str, str]:
@@ -54,7 +56,7 @@ def chosen(
     return {duration: columns[duration] for duration in wanted}
 
 
-def side_by_side(records: Mapping[str, Record]) -> Record:
+def side_by_side(records: Mapping[str, Record], is_corrected: bool) -> Record:
     """The record of the duration nearest a day, with the others and all that was said of them."""
     import pandas as pd
 
@@ -79,12 +81,19 @@ def side_by_side(records: Mapping[str, Record]) -> Record:
                 owners.setdefault(entry, []).append(name)
         return {e: "" if set(of) == set(records) else ", ".join(of) for e, of in owners.items()}
 
+    warnings = [f"At {of}: {text}" if of else text for text, of in said("warnings").items()]
+    is_less = (table < _ROUNDED * table.cummax(axis=1)).any(axis=1)
+    if is_less.any() and lead.measure != "flow" and not is_corrected:
+        warnings.append(
+            "A longer duration has a smaller depth than a shorter one, from a gap, a storm that "
+            f"was split, or a slip: {listing(spans(table.index[is_less]))}."
+        )
     notes = [text for text in said("notes") if text in lead.notes or "correct" in text]
     return replace(
         lead,
         by_duration=table.sort_index().rename_axis("year"),
         notes=tuple(notes),
-        warnings=tuple(f"At {of}: {text}" if of else text for text, of in said("warnings").items()),
+        warnings=tuple(warnings),
         left_out=tuple(
             LeftOut(f"{what} at {of}" if of else what, reason)
             for (what, reason), of in said("left_out").items()

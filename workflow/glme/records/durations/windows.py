@@ -8,7 +8,7 @@ from glme.errors import InputError
 from glme.phrases import listing
 from glme.records.annual.maxima import Maxima
 from glme.records.annual.seasons import in_months
-from glme.records.dated import spelled_out
+from glme.records.durations.elapsed import elapsed
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
@@ -18,6 +18,8 @@ from glme.time_spans import hours_of
 
 # A reading may be early or late by this share of the time step.
 _ON_TIME = 0.2
+# So many equal gaps in a row are a longer time step, whose values are totals over it.
+_EQUAL_GAPS = 6
 
 
 class _Year:
@@ -35,10 +37,11 @@ class _Year:
         gaps = np.diff(seconds) / step
         whole = np.rint(gaps).astype(int)
         is_odd = (np.abs(gaps - whole) > _ON_TIME) | (whole == 0)
+        is_odd |= _at_a_longer_step(whole)
         is_regular = ~(np.append(is_odd, False) | np.append(False, is_odd))
         self.slots, self.width = np.append(0, whole.cumsum()), width
         self.seconds, self.values, self.is_own = seconds, values, is_own
-        self.has_odd_peak = not is_regular[is_own][values[is_own].argmax()]
+        self.has_odd_peak = values[is_own].max() not in values[is_own & is_regular]
 
         def windows(kept: np.ndarray) -> "pd.api.typing.Rolling":
             grid = np.full(self.slots[-1] + 1, np.nan)
@@ -68,15 +71,20 @@ class _Year:
             self.totals[shared[0] : shared[-1] + self.width] = -np.inf
 
 
+def _at_a_longer_step(gaps: np.ndarray) -> np.ndarray:
+    runs = np.cumsum(np.diff(gaps, prepend=0) != 0)
+    return (gaps > 1) & (np.bincount(runs)[runs] >= _EQUAL_GAPS)
+
+
 def largest_means(
     duration: str, series: Series, maxima: Maxima, step: str, options: ReadOptions, log: Log
 ) -> tuple[Maxima, np.ndarray]:
     """Those of the years that `maxima` keeps, and how many values each is the mean of."""
     assert series.times is not None and maxima.row_years is not None
-    stamps, rows = spelled_out(series, series.times, maxima.usable)
-    stamps, rows = stamps[kept := in_months(stamps, options.months)], rows[kept]
-    years = Times(stamps, np.full(len(rows), Precision.DAY, np.int8)).years(maxima.year_start)
-    seconds = stamps.astype("datetime64[s]").astype(int)
+    rows, stamps, seconds = elapsed(series, series.times, maxima.usable)
+    kept = in_months(stamps, options.months)
+    rows, seconds = rows[kept], seconds[kept]
+    years = Times(stamps[kept], np.full(len(rows), Precision.DAY, np.int8)).years(maxima.year_start)
     seconds -= seconds % DAY if step == "daily" else 0
     length, values = round(hours_of(duration) * 3600), series.values[rows]
 
@@ -147,7 +155,9 @@ def _worded(seconds: int) -> str:
 def _fault(windows: _Year, observed: float, needed: float, duration: str) -> str:
     if windows.has_odd_peak:
         return "its time step is irregular at its largest value"
-    if (share := observed * windows.covered) < needed - 1e-9 or not share:
+    if not windows.covered:
+        return "every window has a gap; if the absent rows are dry, add them with a 0"
+    if (share := observed * windows.covered) < needed - 1e-9:
         return f"{percent(share)} of it lies in {duration} with no gap, under {percent(needed)}"
     return ""
 

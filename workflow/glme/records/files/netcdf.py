@@ -5,6 +5,7 @@ import importlib.util
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -127,9 +128,15 @@ def dates_of(dataset: "xr.Dataset", dim: str) -> np.ndarray:
         )
     if " since " in units:
         return cftime.num2date(numbers, units, calendar)
+    if numbers.min() > 10_000_000 and (not units or units.startswith("day as %Y%m%d")):
+        days = [divmod(number, 1) for number in numbers]
+        digits = [(int(day) // 10_000, int(day) // 100 % 100, int(day) % 100) for day, _ in days]
+        starts = (cftime.datetime(y, m or 1, d or 1, calendar=calendar) for y, m, d in digits)
+        return np.array([s + timedelta(part) for s, (_, part) in zip(starts, days, strict=True)])
     if numbers.min() < 0 or numbers.max() > 20_000 or (np.diff(np.sort(numbers)) % 1).any():
         raise InputError(
-            f"{dim!r} holds neither years, nor times in units such as 'days since 1950-01-01'."
+            f"{dim!r} holds neither years, nor times in units such as 'days since 1950-01-01'. "
+            "Give it such units."
         )
     return numbers.astype(int)
 

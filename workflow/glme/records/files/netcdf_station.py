@@ -20,6 +20,7 @@ class Variable(NamedTuple):
     unit: str | None
     quantity: Quantity | None
     title: str | None
+    seconds: np.ndarray | None  # of each time, by the file's own calendar
 
 
 def as_table(data: bytes, log: Log) -> tuple[str, dict[str, Variable]]:
@@ -36,13 +37,13 @@ def as_table(data: bytes, log: Log) -> tuple[str, dict[str, Variable]]:
         dates = netcdf.dates_of(dataset, dim)
         columns = {"year": dates} if dates.dtype != object else {"date": _written(dates, log)}
         title = next((str(dataset.attrs[key]) for key in _TITLES if dataset.attrs.get(key)), None)
-        described = {}
+        described, seconds = {}, _seconds(dates) if dates.dtype == object else None
         for name in names:
             values = netcdf.unpacked(stored := dataset[name])
             digits = "{:.7g}" if stored.dtype == np.float32 else "{:.12g}"
             columns[name] = np.array([digits.format(v) for v in values.to_numpy().ravel()])
             unit = str(values.attrs.get("units", "")) or None
-            described[name] = Variable(unit, netcdf.quantity_in(values), title)
+            described[name] = Variable(unit, netcdf.quantity_in(values), title, seconds)
     log.note("Each time counts as a line, the first as line 2.")
     return pd.DataFrame(columns).replace("nan", "").to_csv(index=False), described
 
@@ -74,12 +75,17 @@ def _series_in(dataset: "xr.Dataset") -> tuple[str, list[str]]:
     )
 
 
+def _seconds(dates: np.ndarray) -> np.ndarray:
+    midnight = dates[0].replace(hour=0, minute=0, second=0, microsecond=0)
+    return np.array([round((date - midnight).total_seconds()) for date in dates])
+
+
 def _written(dates: np.ndarray, log: Log) -> np.ndarray:
     """As dates of the usual calendar."""
     if dates[0].calendar == "360_day":
         log.note(
-            "The calendar has 360 days, which were spread over the real year. The five or six days "
-            "that are left count as gaps."
+            "The calendar has 360 days, which were spread over the real year. So a date may be "
+            "a day or two off."
         )
         starts = np.array([f"{date.year:04}" for date in dates], "datetime64[Y]")
         lengths = (starts + 1).astype("datetime64[D]") - starts

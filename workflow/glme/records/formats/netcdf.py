@@ -15,6 +15,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: ReadOptions, log: Log) -> Series:
     series = read_series(document.table, options.model_copy(update={"decimal": "point"}), log)
     if variable := document.variables.get(series.column.name):
-        series.unit, series.quantity, series.title = variable
+        series.unit, series.quantity, series.title, seconds = variable
+        series.seconds = None if seconds is None else seconds[series.table.lines - 2]
     screen_codes(series, options, log)
     return series

@@ -41,7 +41,7 @@ def find_value_column(
         raise SeveralColumns(
             f"several columns could hold the values: {choices(names)}. "
             f"Choose one with {option('column', 'NAME')}{by_number}. {previews(found)} "
-            + SIDE_BY_SIDE,
+            "If each is a duration, head it with its unit, as '10 min' or '24 h'. " + SIDE_BY_SIDE,
             names,
             [column.name for column in table.columns if column not in (*taken, *found)],
         )
