@@ -278,7 +278,7 @@ def test_cross_validation_works_with_a_trend_whatever_the_order_of_the_years():
         ("lme", {"eta": 1.5}, "whole number"),
         ("lme", {"weight": "cv"}, "'lme' has none"),
         ("glme.bayes", {"weight": "cv"}, "'glme.bayes' has none"),
-        ("glme.b.c1", {"weight": "loo"}, "or 'cv'"),
+        ("glme.b.c1", {"weight": "loo"}, "give 'cv'"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(method, options, words):

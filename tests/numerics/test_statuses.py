@@ -27,9 +27,18 @@ EXAMPLES = {
 }
 OF_REGIONS = ("short_record", "unlike_region", "not_pooled")  # test_regions.py reaches these
 OF_FAMILIES = ("outside_family", "edge_of_family", "not_positive")  # and test_families.py these
+OF_GRIDS = (
+    "no_data",
+    "too_few_years",
+    "fill_value",
+    "unfit_covariate",
+    "extrapolated",
+    "zero_maximum",
+)
+ELSEWHERE = OF_REGIONS + OF_FAMILIES + OF_GRIDS
 
 
-@pytest.mark.parametrize("flag", [f for f in glme.STATUSES if f not in OF_REGIONS + OF_FAMILIES])
+@pytest.mark.parametrize("flag", [f for f in glme.STATUSES if f not in ELSEWHERE])
 def test_every_flag_is_reached(flag):
     x, method, time = EXAMPLES[flag]
     (fit,) = glme.fit_many([x], method, time).itertuples()

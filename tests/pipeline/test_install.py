@@ -124,7 +124,8 @@ def test_the_command_starts_without_the_heavy_libraries():
 def test_the_pins_cover_the_dependencies_and_name_no_index():
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    wanted = project["dependencies"] + extras["test"] + extras["slurm"]
+    wanted = project["dependencies"] + extras["grid"] + extras["slurm"]
+    wanted += [need for need in extras["test"] if need != "glme[grid]"]
     for name, needs in [
         ("requirements", wanted),
         ("requirements-dev", extras["dev"] + extras["bench"]),

@@ -149,7 +149,7 @@ def test_knmi(read):
     assert says(read(rows, missing="NA").warnings, "tenths", "--factor 0.1")
 
 
-def test_environment_canada_idf(read, refusal):
+def test_environment_canada_idf(read):
     head = (
         " 2022/10/31\n=====\n TEST A          BC    1000000\n Years/Années : 1985 - 2014\n*****\n"
         "Table 1 : Annual Maximum (mm)/Maximum annuel (mm)\n*****\n"
@@ -165,7 +165,8 @@ def test_environment_canada_idf(read, refusal):
     record = read(content, column="24 h")
     assert (maxima(record), record.unit, record.title) == (ANNUAL, "mm", "TEST A (1000000)")
     assert record.warnings == ()
-    assert "'24 h' has" in refusal(content)
+    whole = read(content)
+    assert (maxima(whole), list(whole.by_duration)) == (ANNUAL, ["1 h", "24 h"])
 
 
 def test_water_office(read):

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from record_samples import ANNUAL, text
 
+import glme
 from glme import records
 from glme.errors import InputError
 
@@ -28,7 +29,7 @@ def test_other_stations_lines_are_accounted_for(read):
 def test_read_gives_a_series_by_year(tmp_path):
     path = tmp_path / "peaks.csv"
     path.write_text(text("Gauge 12\nyear,flow (cfs),soi", "{t},{v},0.5"))
-    series = records.read(path, covariates="soi")
+    series = glme.read(path, covariates="soi")
     assert series.to_dict() == ANNUAL
     assert (series.index.name, series.attrs["unit"], series.attrs["title"]) == ("year", "cfs", None)
     assert "Values are from 'flow (cfs)', times from 'year'." in series.attrs["notes"]
@@ -41,12 +42,12 @@ def test_read_warns_and_refuses(tmp_path):
     path = tmp_path / "bare.txt"
     path.write_text("3.5\n1.25\n")
     with pytest.warns(UserWarning, match="record is short"):
-        assert records.read(path).to_dict() == {0: 3.5, 1: 1.25}
+        assert glme.read(path).to_dict() == {0: 3.5, 1: 1.25}
     with pytest.raises(InputError, match="`colum` is wrong: use one of column"):
-        records.read(path, colum="a")
+        glme.read(path, colum="a")
     with pytest.raises(InputError, match="`factor` is wrong"):
-        records.read(path, factor=0)
+        glme.read(path, factor=0)
 
 
 def test_read_documents_every_option():
-    assert all(f"`{name}`" in records.read.__doc__ for name in records.ReadOptions.model_fields)
+    assert all(f"`{name}`" in glme.read.__doc__ for name in records.ReadOptions.model_fields)

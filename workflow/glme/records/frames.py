@@ -32,7 +32,7 @@ def read(path: str | os.PathLike[str], **reading_options: Any) -> pd.Series:
             - `station`, `sheet`: which one, where the file holds several.
             - `year_start`: the first month of the year, which is named by the year it ends in.
             - `completeness`: the share of a year that must have values; 0.9 by default.
-            - `duration`: the maxima of sums over this time, such as "3D"; of means, for a flow.
+            - `duration` or `durations`: take sums over this time, such as "3D"; means, for a flow.
             - `months`: the maxima of these months, such as "6-8".
             - `measure`: "depth", "intensity" or "flow", if a duration needs to be told.
             - `corrections`: a factor by duration for readings at fixed times, as {"1D": 1.13}.
