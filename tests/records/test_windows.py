@@ -18,7 +18,7 @@ TABLE = pd.DataFrame(
     ["10 min", "1 h", "24 h"],
 )
 INTENSITIES = TABLE / [1 / 6, 1, 24]
-RUNNING = pd.Series(HOURS.hour / 10, HOURS)
+RUNNING = pd.Series(HOURS.hour // 3 / 10, HOURS)
 
 
 @pytest.fixture(scope="module")
@@ -182,6 +182,7 @@ def test_a_column_that_is_named_is_read_as_it_is_written(read):
         (drizzle(HOURS).rename("rain_24h"), {"duration": "2D"}, "already over 24 h"),
         (drizzle(), {"months": 6, "reader": glme.read_series}, "peaks do not work"),
         (drizzle(), {"duration": "2D", "reader": glme.read_durations}, "at least two"),
+        (drizzle().rename("Rain (mm/h)"), {"duration": "2D", "factor": 0.1}, "no known unit"),
         (RUNNING, {"duration": "6h"}, "running total"),
         (drizzle(HOURS)[HOURS.hour < 3], {"duration": "6h", "completeness": 0}, "with a 0"),
         (TABLE["1 h"].to_frame("rx5day (mm/day)"), {"duration": "5D"}, "per day.*--measure"),

@@ -9,7 +9,6 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.numerics import status
-from glme.numerics.checks import MIN_SIZE
 from glme.numerics.estimators import CROSS_VALIDATED, Estimator
 from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.estimators.support import for_model
@@ -30,6 +29,15 @@ _HUGE, _TIMES_THE_REST = 9.9e19, 5
 def is_fill_value(values: Any) -> Any:
     """Whether each is a usual code for a missing value."""
     return np.isin(values, _CODES_AS_STORED) | ((abs(values) > _HUGE) & (abs(values) < np.inf))
+
+
+def _has_large_code(x: Floats) -> np.ndarray:
+    """By row. A flow may be 9999, but not among values that are all far smaller."""
+    highest = np.fmax.reduce(x, axis=1)
+    found, rows = is_fill_value(highest), is_fill_value(-highest) | (highest == 65535)
+    rest = np.max(x[rows], axis=1, where=x[rows] < highest[rows, None], initial=0)
+    found[rows] |= (highest[rows] > _TIMES_THE_REST * rest) & (rest > 0)
+    return found
 
 
 @dataclass(frozen=True)
@@ -85,15 +93,10 @@ class Fitter:
             present &= ~np.isnan(column)
         counts, flags = found["n"], found["status"]
         counts[:] = present.sum(axis=1)
-        flags[counts < max(self.fewest_years, MIN_SIZE)] = status.TOO_FEW_YEARS
+        flags[counts < self.fewest_years] = status.TOO_FEW_YEARS
         flags[counts == 0] = status.NO_DATA
-        lowest, highest = np.fmin.reduce(x, axis=1), np.fmax.reduce(x, axis=1)
-        flags[is_fill_value(lowest) | is_fill_value(highest)] = status.FILL_VALUE
-        # A flow may be 9999, but not among values that are all far smaller.
-        doubted = np.flatnonzero(is_fill_value(-highest) | (highest == 65535))
-        tops = highest[doubted, None]
-        rest = np.max(x[doubted], axis=1, where=x[doubted] < tops, initial=0)
-        flags[doubted[(tops[:, 0] > _TIMES_THE_REST * rest) & (rest > 0)]] = status.FILL_VALUE
+        lowest = np.fmin.reduce(x, axis=1)
+        flags[is_fill_value(lowest) | _has_large_code(x)] = status.FILL_VALUE
 
         for cells in self._alike(np.flatnonzero(flags == 0), present, counts, columns):
             kept = present[cells[0]]
@@ -109,7 +112,7 @@ class Fitter:
             point = self.at or {name: column[-1] for name, column in own.items()}
             for name, column in self._fit(values, model, point).items():
                 found[name][cells] = column
-        flags[(lowest == 0) & (highest > 0)] |= status.ZERO_MAXIMUM
+        flags[(lowest == 0) & (flags & status.NO_ESTIMATE == 0)] |= status.ZERO_MAXIMUM
 
     @staticmethod
     def _alike(
@@ -128,21 +131,17 @@ class Fitter:
     def _model_of(self, columns: Point, years: int) -> Model:
         if not columns:
             return self.model
-        roles = (
-            {name: columns[name] for name in of} for of in (self.model.location, self.model.scale)
-        )
-        return model_for(years, None, next(roles), next(roles), self.slopes)
+        location = {name: columns[name] for name in self.model.location}
+        scale = {name: columns[name] for name in self.model.scale}
+        return model_for(years, None, location, scale, self.slopes)
 
     @np.errstate(all="ignore")
     def _fit(self, x: Floats, model: Model, point: Point) -> dict[str, Any]:
         found: dict[str, Any] = {}
         if self.has_design_levels or self.weight == CROSS_VALIDATED:
-            results, *others = map(
-                np.array, zip(*(self._fit_one(row, model, point) for row in x), strict=True)
-            )
-            found["weight"] = others[0]
-            found |= zip(map(design_column, self.periods), others[1].T, strict=True)
-            found = {name: found[name] for name in found if name in self.outputs}
+            fits = [self._fit_one(row, model, point) for row in x]
+            results = np.array([result for result, _ in fits])
+            found = {name: [extras[name] for _, extras in fits] for name in fits[0][1]}
         else:
             estimator = for_model(self.estimator, model)
             results = estimator.solve([estimator], x, model, self.cores)[:, 0]
@@ -162,11 +161,14 @@ class Fitter:
             "usable": status.is_usable(flags, model.tail_index(theta)),
         }
 
-    def _fit_one(self, x: Floats, model: Model, point: Point) -> tuple[Floats, float, list[float]]:
-        """Its result, its weight, and its design levels."""
+    def _fit_one(self, x: Floats, model: Model, point: Point) -> tuple[Floats, dict[str, float]]:
+        """Its result, and its chosen weight or its design levels."""
         x, model, estimator, result = estimate(np.array(x), model, self.estimator, self.weight)
-        levels = [np.nan] * len(self.periods)
+        if not self.has_design_levels:
+            return result, {"weight": estimator.weight}
         is_usable = status.is_usable(int(result[FLAGS]), model.tail_index(result[:OBJECTIVE]))
-        if self.has_design_levels and is_usable and not np.isnan([*point.values()]).any():
-            levels = [estimator.design_levels(x, model)(T, point) for T in self.periods]
-        return result, estimator.weight, levels
+        is_known = is_usable and not np.isnan([*point.values()]).any()
+        level_at = estimator.design_levels(x, model)
+        return result, {
+            design_column(T): level_at(T, point) if is_known else np.nan for T in self.periods
+        }

@@ -79,8 +79,9 @@ def _of_one_column(series: Series, measured: Measured | None, options: ReadOptio
     if measured and measured.measure != "depth":
         return measured
     wet = series.values[:-1] * series.values[1:] > 0
-    rises, falls = (np.sum(sign * np.diff(series.values)[wet] > 0) for sign in (1, -1))
-    if rises > max(_RUNNING_RISES * falls, 100):
+    changes = np.sign(np.diff(series.values)[wet])
+    falls, pauses, rises = (np.sum(changes == sign) for sign in (-1, 0, 1))
+    if min(pauses, rises) > max(_RUNNING_RISES * falls, 100):
         raise InputError(
             "the values nearly only rise, as a running total does, so they cannot be summed. Give "
             f"the depth of each time step. If they are, give {option('measure', 'depth')}."
@@ -106,7 +107,7 @@ def _stated(series: Series, options: ReadOptions, falls: bool) -> Measured | Non
         return Measured("flow", series.unit)
     if measure == "depth":
         return Measured("depth", intensity.unit if intensity else series.unit)
-    if "intensit" in name.lower():
+    if "intensit" in name.lower() or as_intensity(name):
         raise InputError(
             f"the values are intensities, but in no known unit. If they are per hour, give "
             f"{option('measure', 'intensity')}."
