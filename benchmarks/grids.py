@@ -3,6 +3,7 @@
 `make bench ARGS=grids` runs this. It needs 2 GB of disk, and Linux for the cap.
 """
 
+import logging
 import resource
 import subprocess
 import sys
@@ -21,9 +22,11 @@ import glme
 
 ROUNDS = 3
 CAP = 1_000_000_000  # bytes of data that a process may hold
+# Not `getrusage`, whose peak a new process inherits.
 _REPORTING_ITS_PEAK = """
-import atexit, resource, sys, glme.cli
-atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr))
+import atexit, re, sys, glme.cli
+peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak(), file=sys.stderr))
 glme.cli.main()
 """
 
@@ -107,6 +110,28 @@ def under_a_cap() -> None:
     print_table(["File", "Size", "Peak memory", "Elapsed", f"Under {CAP / 1e9:g} GB"], rows)
 
 
+def on_a_cluster() -> None:
+    """Two workers of one thread each. More than a core for a worker would be oversubscription."""
+    from distributed import Client, LocalCluster
+
+    logging.disable(logging.INFO)  # which xclim turns on
+    local = {"host": "127.0.0.1", "n_workers": 2, "threads_per_worker": 1, "memory_limit": CAP}
+    pages = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with tempfile.TemporaryDirectory() as folder:
+        write_grid(source := Path(folder, "rain.nc"), 1000, 50, "YS")
+        with xr.open_dataarray(source, chunks={"time": -1, "y": 25}) as rain:
+            lazy = glme.fit_grid(rain, "mle", periods=[100])
+            with LocalCluster(**local, **pages) as cluster, Client(cluster) as client:
+                before, start = client.run(time.process_time), time.perf_counter()
+                levels = lazy.compute()
+                after, elapsed = client.run(time.process_time), time.perf_counter() - start
+            is_same = levels.identical(lazy.compute(scheduler="threads"))
+    cores = max(after[worker] - before[worker] for worker in after) / elapsed
+    row = ["1,000,000 cells by `mle`", duration(elapsed), f"{cores:.2f}", outcome(is_same)]
+    print_table(["On two workers", "Elapsed", "Cores a worker, at most", "Same digits"], [row])
+
+
 def grids() -> None:
     beside_xclim()
     under_a_cap()
+    on_a_cluster()
