@@ -36,8 +36,9 @@ def test_without_the_networks_the_other_studies_run_unless_the_build_is_strict(p
 
 def test_with_them_each_is_downloaded_and_tested(plan, shared):
     code, said = plan("--", "studies", mirror=shared / "data")
+    # Two studies, on each of three networks.
     assert (code, said.count("rule download_network:"), said.count("rule test_on_unseen")) == (
         0,
         3,
-        3,
+        6,
     )
