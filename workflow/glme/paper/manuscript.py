@@ -22,10 +22,11 @@ def generated_tex(
     simulation: pd.DataFrame,
     available: Collection[str],
     facts: Mapping[str, object],
+    studies: Mapping[str, str] | None = None,
 ) -> str:
-    """`audit` holds the audit's files by name, and `facts` any further macros."""
+    """`audit` holds the audit's files by name, `facts` further macros, and `studies` blocks."""
     macros = {**_macros(audit["cells"], audit["claims"], simulation), **facts}
-    blocks = {**_audit_blocks(audit), **dict(_exhibit_blocks(available))}
+    blocks = {**_audit_blocks(audit), **dict(_exhibit_blocks(available)), **(studies or {})}
     lines = ["% Written by the build. Edit manuscript/report.tex instead."]
     lines += [rf"\newcommand{{\{name}}}{{{escape(str(text))}}}" for name, text in macros.items()]
     lines += [f"\\defineblock{{{name}}}{{%\n{body}}}" for name, body in blocks.items()]

@@ -1,5 +1,6 @@
 # The replication report: its LaTeX sources always, and its PDF where TeX is installed.
 
+import hashlib
 import importlib.metadata
 
 from glme.paper.typesetting import why_no_pdf
@@ -7,6 +8,13 @@ from glme.paper.typesetting import why_no_pdf
 MANUSCRIPT_SOURCES = ["report.tex", "references.bib"]
 NO_PDF = why_no_pdf(PROJECT / "manuscript/report.tex")
 MANUSCRIPT = None if NO_PDF else "results/manuscript/report.pdf"
+# As inputs, every build would run these studies. As a param, their checksums still rebuild the
+# manuscript when one of them appears, changes or is removed.
+MANUSCRIPT_STUDIES = {
+    file: hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    for file in ["results/studies/unseen_years.csv", "results/studies/extensions_unseen.csv"]
+    if Path(file).is_file()
+}
 
 TARGETS.append(MANUSCRIPT or "results/manuscript/report.tex")
 if NO_PDF:
@@ -31,9 +39,10 @@ rule manuscript_sources:
         facts=as_json(
             {"Seed": settings.simulation.seed, "Version": importlib.metadata.version("glme")}
         ),
+        studies=as_json(MANUSCRIPT_STUDIES),
     shell:
         "python {input.script:q} {output.generated:q} {params.audit:q} {input.simulation:q}"
-        " {params.available:q} {params.facts:q} {input.sources:q} &> {log:q}"
+        " {params.available:q} {params.facts:q} {params.studies:q} {input.sources:q} &> {log:q}"
 
 
 # Local, because it is this machine that was found to have TeX.

@@ -1,0 +1,135 @@
+"""The studies of unseen years, as the macros and blocks of manuscript/report.tex.
+
+The report leaves out each part whose block is missing.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from glme.analysis.wording import method_label
+from glme.evidence.extensions import PLAIN
+from glme.evidence.tables import estimator_label
+from glme.evidence.unseen_years import DESIGN_LEVELS, REGIONAL, SHORTEST_RECORD, TRAINING_YEARS
+from glme.numerics.estimators import BAYES, LME, PAPER_METHODS
+from glme.numerics.result import DESIGN_PERIOD
+from glme.paper.simulation import quick_note
+from glme.render.latex import escape
+from glme.render.tables import Table, to_latex
+from glme.render.wording import NO_VALUE, fixed, significant
+
+_PAPER_GLMES = [method for method in PAPER_METHODS if method.startswith("glme.")]
+_WITH_PRIOR, _WITHOUT_PRIOR = DESIGN_LEVELS
+_POSTERIORS = [BAYES.name, _WITH_PRIOR, _WITHOUT_PRIOR, REGIONAL, "index flood"]
+_PLAIN = [each.label for each in PLAIN]
+
+MACROS = {
+    "ShortestRecord": SHORTEST_RECORD,
+    "TrainingYears": TRAINING_YEARS,
+    "DesignPeriod": DESIGN_PERIOD,
+}
+
+
+def study_blocks(studies: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """`studies` holds those of `unseen_years` and `extensions_unseen` that have been run."""
+    at_period = {name: rows[rows.period == DESIGN_PERIOD] for name, rows in studies.items()}
+    blocks = {}
+    if at_period:
+        blocks["unseen:networks"] = _networks(pd.concat(at_period.values()))
+    if (cells := at_period.get("unseen_years")) is not None:
+        blocks["unseen:paper"] = _table(cells, [PAPER_METHODS])
+        blocks["unseen:paper:findings"] = _findings(
+            cells, {"The LME": [LME.name], "The paper's GLMEs": _PAPER_GLMES}
+        )
+        blocks["unseen:posterior"] = _table(cells, [_POSTERIORS[:3], _POSTERIORS[3:]])
+        blocks["unseen:posterior:findings"] = _findings(
+            cells,
+            {
+                f"The best estimate of {method_label(BAYES.name)}": [BAYES.name],
+                "Its design level": [_WITH_PRIOR],
+                "The regional design level": [REGIONAL],
+            },
+        )
+    if (cells := at_period.get("extensions_unseen")) is not None:
+        others = [name for name in cells.estimator.unique() if name not in _PLAIN]
+        blocks["unseen:extensions"] = _table(cells, [_PLAIN, others])
+        blocks["unseen:extensions:findings"] = _lowest_scores(cells)
+    return blocks
+
+
+def _networks(cells: pd.DataFrame) -> str:
+    first = cells.drop_duplicates("network")
+    names = [f"{row.network} ({row.stations} stations)" for row in first.itertuples()]
+    # Here too, so that the label comes before the first number of the section.
+    note = quick_note(cells[cells.quick]) or ""
+    return escape(f"{'; '.join(names)}. {note}")
+
+
+def _table(cells: pd.DataFrame, groups: Sequence[Sequence[str]]) -> str:
+    """A row an estimator, with a gap between groups, and two columns for each network."""
+    names = [name for group in groups for name in group]
+    cells = cells[cells.estimator.isin(names)]
+    failed = (cells.failed / cells.trials).groupby(cells.estimator, sort=False).max()
+    failed = failed[failed > 0]
+    labels = [estimator_label(name) + (" †" if name in failed else "") for name in names]
+    columns = [pd.Series(labels, names, name="Estimator")]
+    for _, rows in cells.groupby("network", sort=False):
+        rows = rows.set_index("estimator").reindex(names)
+        columns += [_with_error(rows, measure) for measure in ("exceedance", "score")]
+
+    notes = [quick_note(cells) or "", "After ± is one standard error."]
+    if len(failed):
+        percent = (100 * failed).map(lambda value: significant(value, 2))
+        shares = [f"{estimator_label(name)}, {text}%" for name, text in percent.items()]
+        notes.append(
+            "† Fits that gave no level are left out. Their share, on the network that has the "
+            f"most: {'; '.join(shares)}."
+        )
+    table = Table(
+        pd.concat(columns, axis=1),
+        tuple(filter(None, notes)),
+        breaks=(len(groups[0]),),
+        groups=(("", 1), *((network, 2) for network in cells.network.unique())),
+    )
+    return to_latex(table)
+
+
+def _with_error(rows: pd.DataFrame, measure: str) -> pd.Series:
+    text = [
+        NO_VALUE if pd.isna(value) else f"{fixed(value, 2)}±{fixed(error, 2)}"
+        for value, error in zip(rows[measure], rows[f"{measure}_se"], strict=True)
+    ]
+    return pd.Series(text, rows.index, name=measure.capitalize())
+
+
+def _findings(cells: pd.DataFrame, subjects: Mapping[str, Sequence[str]]) -> str:
+    """A list item a subject, with the range of its results over the networks."""
+    items = []
+    for subject, names in subjects.items():
+        rows = cells[cells.estimator.isin(names)]
+        items.append(
+            f"{subject}: exceedance {_range(rows.exceedance)}, score {_range(rows.score)}."
+        )
+    return _items(items)
+
+
+def _range(values: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(fixed(end, 2) for end in (values.min(), values.max())))
+
+
+def _lowest_scores(cells: pd.DataFrame) -> str:
+    items = []
+    for network, rows in cells.groupby("network", sort=False):
+        is_plain = rows.estimator.isin(_PLAIN)
+        plain, other = _lowest(rows[is_plain]), _lowest(rows[~is_plain])
+        items.append(f"{network}: {plain} for the plain GEV, and {other} for an extension.")
+    return _items(items)
+
+
+def _lowest(rows: pd.DataFrame) -> str:
+    best = rows.sort_values("score", kind="stable").iloc[0]
+    return NO_VALUE if pd.isna(best.score) else f"{fixed(best.score, 3)} ({best.estimator})"
+
+
+def _items(items: Sequence[str]) -> str:
+    return "\n".join(rf"\item {escape(item)}" for item in items)
