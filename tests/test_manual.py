@@ -3,10 +3,16 @@
 import doctest
 import re
 
+import matplotlib
+import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 import glme
-from glme.pipeline.paths import PROJECT
+from glme.pipeline.paths import EXAMPLE_STATIONS, PROJECT
+from glme.stations.report import write_report
+from glme.stations.settings import load_settings
+from glme.stations.station import study_station
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
@@ -46,3 +52,34 @@ def test_the_readme_lists_every_page():
 def test_every_flag_and_public_name_is_explained(page, names):
     text = text_of(PROJECT / "docs" / page)
     assert [name for name in names if name not in text] == []
+
+
+def test_the_readmes_station_picture_is_the_one_in_the_report(tmp_path):
+    """If not, copy `results/stations/uccle/return_levels.png` to `docs/station.png`."""
+    if f"matplotlib=={matplotlib.__version__}" not in text_of(PROJECT / "envs/requirements.txt"):
+        pytest.skip("other versions of matplotlib draw other pixels")
+    file = EXAMPLE_STATIONS / "uccle.csv"
+    station = study_station(file, load_settings(file, {}))
+    write_report(station, tmp_path)
+    drawn, shown = (
+        imread(png)[..., :3]
+        for png in (tmp_path / "return_levels.png", PROJECT / "docs/station.png")
+    )
+    assert drawn.shape == shown.shape
+    # Another processor may smooth a few pixels differently.
+    assert (abs(drawn - shown).max(axis=2) > 0.25).sum() < 100
+    assert f"design level is {station.answer.design_level:.0f} mm" in text_of(PAGES[0])
+
+
+@pytest.mark.slow
+def test_the_readmes_counts_are_the_audits(shared, local_build):
+    audit, readme = local_build / "results/audit", text_of(PAGES[0])
+    cells = pd.read_csv(audit / "cells.csv")
+    count = cells.verdict.value_counts()
+    assert (
+        f"Of its {len(cells)} printed numbers, {count['exact']} are exact, {count['close']} are "
+        f"close and {count['differs']} differ. Of {len(pd.read_csv(audit / 'claims.csv'))} claims"
+    ) in readme
+    matched = cells[(cells.table == "phliu_fits") & (cells.row != "mle")]
+    assert matched.verdict.isin(["exact", "close"]).all()
+    assert f"The {len(matched)} L-moment numbers of the paper's Table 3" in readme
