@@ -173,9 +173,9 @@ axes.legend()
 plt.show()
 
 # %% [markdown]
-# The points follow the curve, and the ten largest all lie inside the interval. Points that bent
-# away at the upper end would be a warning. Note that the 100-year level lies beyond the last point:
-# it is an extrapolation.
+# The points follow the curve. The two largest lie below it, but the largest values of any record
+# scatter widely, and the ten largest all lie inside the interval. Several points above the interval
+# would be a warning. The 100-year level lies beyond the last point, so it is an extrapolation.
 #
 # **Does the answer rest on one year, or on one of our choices?** We change one thing at a time.
 
@@ -289,6 +289,6 @@ print("\n\n".join(printed.split("\n\n")[:5]))
 # ## Your own station
 #
 # Copy this notebook, and change `file` and `unit` in the first cell. The numbers and the plots will
-# follow. The conclusions in the text are for Uccle, so judge each step again. The manual's page
-# *Which method to use when* says what to do if your record has a trend, historic floods or
-# neighbours.
+# follow. The conclusions in the text are for Uccle, and so are the words of step 10. So judge each
+# step again. The manual's page *Which method to use when* says what to do if your record has a
+# trend, historic floods or neighbours.

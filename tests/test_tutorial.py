@@ -33,6 +33,9 @@ CLAIMS = {
     ),
     "The lower limits are close": "abs(prior_free[0] / interval[0] - 1) < 0.05",
     "the upper limit is much higher with no prior": "prior_free[1] > 1.3 * interval[1]",
+    "The two largest lie below it": (
+        "all(observed.iloc[:2] < fit.return_level(observed_periods[:2]))"
+    ),
     "the ten largest all lie inside the interval": (
         "observed.iloc[:10].between(*fit.interval(observed_periods[:10])).all()"
     ),
