@@ -116,6 +116,23 @@ def test_a_killed_build_resumes_where_it_was(network):
     assert network.reports().items() > done.items()
 
 
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["kill", "Ctrl-C"])
+def test_a_region_that_is_stopped_midway_shows_nothing_and_resumes(network, stop):
+    (network.source / "valley").mkdir()
+    network.add("valley/a", "valley/b")
+    running = network.project.start("--cores", "1", "--", "stations")
+    while not any(network.results.glob(".batches/*/a/fits.csv")):
+        assert running.poll() is None
+        time.sleep(0.01)
+    os.killpg(running.pid, stop)
+    running.communicate()
+    assert not (network.results / "valley").exists()
+
+    network.project.build("--", "stations")
+    assert network.statuses() == {"valley/a": "ok", "valley/b": "ok"}
+    assert {path.suffix for path in (network.results / ".batches").iterdir()} == {".json"}
+
+
 @pytest.mark.parametrize("name", ["a", AWKWARD])
 def test_a_notebook_is_one_target_away(network, name):
     network.add(name, "other")

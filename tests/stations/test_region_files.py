@@ -1,5 +1,6 @@
 """From a region's files to its page and its stations' reports, in this process."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -385,3 +386,44 @@ def test_a_pair_of_stations_has_a_page_that_says_what_it_cannot_test(tmp_path):
     page.write_page(study_region(FOLDER), tmp_path)
     assert "Discordancy cannot be tested" in (tmp_path / "report.html").read_text("utf-8")
     assert not (tmp_path / "map.png").exists()
+
+
+def files_in(folder):
+    paths = sorted(folder.rglob("*"))
+    return {path.relative_to(folder): path.is_file() and path.read_bytes() for path in paths}
+
+
+@pytest.mark.parametrize("then", ["rebuilt", "removed"])
+def test_a_kill_at_any_step_leaves_a_whole_region_or_none_and_the_next_build_clears_up(
+    built, monkeypatch, then
+):
+    write({"all.csv": RAIN[["Alder", "Maple"]].to_csv(), "region.yaml": "side_by_side: true"})
+    update()
+    old = files_in(RESULTS / "valley")
+    write({"region.yaml": "side_by_side: true\ntitle: New"})
+    kills = []
+
+    def copying_first(change):
+        def call(*arguments, **options):
+            kills.append(shutil.copytree(RESULTS, Path(f"killed {len(kills)}")))
+            return change(*arguments, **options)
+
+        return call
+
+    with monkeypatch.context() as patch:
+        for name in ("unlink", "rmdir", "rename"):
+            patch.setattr(os, name, copying_first(getattr(os, name)))
+        update()
+    new = files_in(RESULTS / "valley")
+    assert len(kills) > len(old) and new != old
+
+    if then == "removed":
+        shutil.rmtree(FOLDER)
+    update()
+    undisturbed = files_in(RESULTS)
+    for left in kills:
+        assert files_in(left / "valley") in (old, {}, new)
+        shutil.rmtree(RESULTS)
+        left.rename(RESULTS)
+        update()
+        assert files_in(RESULTS) == undisturbed

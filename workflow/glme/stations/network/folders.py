@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import shutil
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from glme.records.limits import MAX_BYTES
 REPORT = "report.html"
 # What the folder was made from, the size of each of its files, and its rows of the summary.
 _MANIFEST = ".seal.json"
+REMOVED = ".removed-"
 
 Row = dict[str, Any]
 
@@ -68,10 +70,10 @@ def staged(folder: Path, scratch: Path) -> Iterator[Path]:
 
 
 def remove(folder: Path) -> None:
+    """It is hidden in one step first, so that a kill cannot leave part of it in view."""
     if folder.is_dir():
-        # The report goes first, so that a kill cannot leave it behind.
-        (folder / REPORT).unlink(missing_ok=True)
-        shutil.rmtree(folder)
+        hidden = folder.rename(folder.with_name(REMOVED + uuid.uuid4().hex))
+        shutil.rmtree(hidden, ignore_errors=True)
 
 
 def _checksum(file: Path) -> bytes:

@@ -8,6 +8,7 @@ import pandas as pd
 from glme.notices import Notice
 from glme.render.wording import printable
 from glme.stations.network import folders
+from glme.stations.network.batches import WORK
 from glme.stations.network.folders import Row
 from glme.stations.network.listing import RESULTS, SUMMARY
 from glme.stations.recommendation import REGIONAL_LEADER
@@ -87,8 +88,14 @@ def problems(summary: pd.DataFrame) -> list[Notice]:
 
 
 def remove_stale_folders(rows: Sequence[Row]) -> None:
-    """Those of stations that were removed or renamed."""
+    """Those of stations that were removed or renamed, and those that killed jobs left."""
     current = set(map(folders.owner, rows))
-    for folder in RESULTS.iterdir():
-        if folder.name not in current and folder.is_dir() and folders.holds_report(folder):
+    for folder in list(RESULTS.iterdir()):
+        is_stale = folder.name not in current and folder.is_dir() and folders.holds_report(folder)
+        if is_stale or folder.name.startswith(folders.REMOVED):
             folders.remove(folder)
+    # The batches have ended, but the job for one station's report may still run.
+    in_use = {f"only {name}" for name in current}
+    for scratch in list(WORK.glob("*")):
+        if scratch.name not in in_use:
+            folders.remove(scratch)
