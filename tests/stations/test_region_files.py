@@ -1,5 +1,6 @@
 """From a region's files to its page and its stations' reports, in this process."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -16,6 +17,7 @@ from glme.stations import report
 from glme.stations.network import batches, building, summary
 from glme.stations.network.listing import RESULTS, SOURCE, find_stations
 from glme.stations.regions import cautions, page
+from glme.stations.regions.page import terminal
 from glme.stations.regions.study import study_member, study_region
 
 EXAMPLE = PROJECT / "docs/example_region"
@@ -427,3 +429,15 @@ def test_a_kill_at_any_step_leaves_a_whole_region_or_none_and_the_next_build_cle
         left.rename(RESULTS)
         update()
         assert files_in(RESULTS) == undisturbed
+
+
+def test_the_page_and_its_tables_name_the_duration_and_the_months():
+    write({"all.csv": daily()[["Alder", "Fir"]].to_csv(), "all.yaml": "side_by_side: true"})
+    study, scope = (
+        study_region(FOLDER, {"durations": "3D", "months": "6-8"}),
+        "over 3 days, in June to August",
+    )
+    extent, headline, *_ = page.summary.section(study).blocks
+    assert f"80 annual maxima {scope}, from 1981" in extent.text and scope in headline.text
+    assert set(study.table.maxima_of) == set(study.all_levels.maxima_of) == {scope}
+    assert json.loads(terminal.as_json(study))["maxima_of"] == scope

@@ -24,7 +24,7 @@ from glme.stations.regions import cautions
 from glme.stations.regions.files import RegionFiles
 from glme.stations.regions.members import Member, Roll
 from glme.stations.regions.share import Share
-from glme.stations.regions.units import check_scope, common_quantity, common_unit
+from glme.stations.regions.units import common_quantity, common_scope, common_unit
 from glme.stations.settings import Layer, StationSettings, combine
 from glme.stations.station import Station, study_gauge
 
@@ -48,6 +48,7 @@ class Study:
     faults: dict[str, str]
     sites_file: Path | None
     unit: str | None
+    scope: str  # as of a `Record`
     quantity: Quantity | None
     prior: PriorChoice
     region: Region
@@ -91,7 +92,12 @@ class Study:
             missing=(frame.last_year - frame.first_year + 1 - frame.n).astype("Int64"),
             status=frame.status.fillna("not_pooled"),
             unit=self.unit or "",
+            **self._scope_column,
         )
+
+    @property
+    def _scope_column(self) -> dict[str, str]:
+        return {"maxima_of": self.scope} if self.scope else {}
 
     @functools.cached_property
     def cautions(self) -> list[str]:
@@ -117,7 +123,9 @@ class Study:
             [self.sites.index, self.periods], names=["station", "period"]
         )
         levels = self.levels.set_index("period", append=True).reindex(rows).reset_index()
-        return levels.merge(self.table[["station", "unit", "status", "message"]])
+        return levels.merge(
+            self.table[["station", "unit", "status", "message", *self._scope_column]]
+        )
 
     @functools.cached_property
     def left_out(self) -> list[tuple[str, str]]:
@@ -183,7 +191,7 @@ def study_region(
             f"{len(dated)} can be used.{first}"
         )
     try:
-        check_scope(dated)
+        scope = common_scope(dated)
         unit, quantity = common_unit(dated), common_quantity(dated, settings.title)
         prior = choose_prior(settings.prior, quantity)
         rows = [
@@ -210,6 +218,7 @@ def study_region(
         faults=faults,
         sites_file=sites_file,
         unit=unit,
+        scope=scope,
         quantity=quantity,
         prior=prior,
         region=region,

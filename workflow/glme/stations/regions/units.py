@@ -41,9 +41,10 @@ def common_unit(gauges: Mapping[str, Gauge]) -> str | None:
     return _only(units, "units", remedy)
 
 
-def check_scope(gauges: Mapping[str, Gauge]) -> None:
+def common_scope(gauges: Mapping[str, Gauge]) -> str:
     scopes = {name: f"maxima {gauge.record.scope or 'as read'}" for name, gauge in gauges.items()}
     _only(scopes, "durations or months", "Give `durations:` and `months:` in region.yaml.")
+    return next(iter(gauges.values())).record.scope
 
 
 def common_quantity(gauges: Mapping[str, Gauge], title: str | None) -> Quantity | None:

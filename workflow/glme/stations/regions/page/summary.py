@@ -9,9 +9,10 @@ from glme.stations.regions.wording import percent
 
 def section(study: Study) -> Section:
     pooled = study.pooled
+    scope = study.scope and f" {study.scope},"
     extent = (
         f"{len(pooled)} of {len(study.members)} stations are pooled, with {pooled.n.sum()} annual "
-        f"maxima from {pooled.first_year.min()} to {pooled.last_year.max()}."
+        f"maxima{scope} from {pooled.first_year.min()} to {pooled.last_year.max()}."
     )
     blocks: list[Block] = [
         Paragraph(extent),
@@ -28,8 +29,9 @@ def _headline(study: Study) -> str:
     if levels.empty:
         return "No 100-year level can be given for this region."
     unit = f" {study.unit}" if study.unit else ""
+    subject = f"The 100-year design levels {study.scope}".rstrip()
     return (
-        f"The 100-year design levels run from {amount(levels.min())}{unit} ({levels.idxmin()}) to "
+        f"{subject} run from {amount(levels.min())}{unit} ({levels.idxmin()}) to "
         f"{amount(levels.max())}{unit} ({levels.idxmax()})."
     )
 

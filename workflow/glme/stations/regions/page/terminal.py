@@ -20,6 +20,7 @@ def as_json(study: Study) -> str:
     document = {
         "title": study.title,
         "unit": study.unit,
+        "maxima_of": study.scope,
         "prior": study.prior._asdict(),
         "heterogeneity": dict(zip(("H1", "H2", "H3"), region.heterogeneity, strict=True)),
         "goodness_of_fit": region.goodness_of_fit.reset_index().to_dict("records"),
