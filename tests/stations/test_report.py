@@ -12,6 +12,7 @@ from scipy.stats import genextreme
 from glme.stations.network.summary import summary_row
 from glme.stations.report import write_report
 from glme.stations.report.answer import headline
+from glme.stations.report.wording import extent
 from glme.stations.settings import StationSettings
 from glme.stations.station import study_station
 
@@ -156,3 +157,12 @@ def test_the_page_fits_a_phone(reports):
         plot = page.locator("#plot img").bounding_box()
         assert plot["width"] > 750 and plot["y"] + plot["height"] < 900
         browser.close()
+
+
+def test_a_report_of_peaks_is_headed_by_its_peaks(tmp_path):
+    days = pd.date_range("1991-01-01", "2010-06-30", name="date")
+    rain = pd.Series(np.random.default_rng(0).exponential(8, len(days)), days, name="rain (mm)")
+    rain.round(1).to_csv(tmp_path / "a.csv")
+    station = study_station(tmp_path / "a.csv", StationSettings(threshold=40, methods=["lme"]))
+    fitted = station.analysis.fits["lme"].n
+    assert extent(station) == f"{fitted} peaks over 40 mm in 19.5 observed years, 1991 to 2010"

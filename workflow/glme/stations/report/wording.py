@@ -4,19 +4,26 @@ import math
 
 import numpy as np
 
-from glme.render.wording import decimals_for, fixed
+from glme.records.wording import count
+from glme.render.wording import decimals_for, fixed, plain
 from glme.stations.cautions import MOST_RECORD_LENGTHS
 from glme.stations.gauge import Gauge
 from glme.stations.station import Station
 
 
-def extent(station: Gauge) -> str:
-    years, count = station.record.years, len(station.record.values)
-    maxima = f"{count} annual maxima {station.record.scope}".rstrip()
+def extent(station: Station) -> str:
+    """What was fitted."""
+    if peaks := station.approach.peaks:
+        model, (first, last) = peaks.model, station.approach.gauging.series.index[[0, -1]].year
+        threshold = f"{plain(model.threshold)} {station.unit or ''}".rstrip()
+        observed = f"{model.years:.1f} observed years"
+        return f"{model.peaks} peaks over {threshold} in {observed}, {first} to {last}"
+    years, size = station.record.years, len(station.record.values)
+    maxima = f"{size} annual maxima {station.record.scope}".rstrip()
     if years is None:
         return f"{maxima}, with no years"
-    gaps = years[-1] - years[0] + 1 - count
-    missing = f", with {gaps} {'year' if gaps == 1 else 'years'} missing" if gaps else ""
+    gaps = years[-1] - years[0] + 1 - size
+    missing = f", with {count(gaps, 'year')} missing" if gaps else ""
     return f"{maxima}, {years[0]} to {years[-1]}{missing}"
 
 
