@@ -14,6 +14,8 @@ from typer.testing import CliRunner
 
 import glme
 from glme.cli import app
+from glme.stations.network.building import update_stations
+from glme.stations.network.listing import SOURCE, find_stations
 from glme.stations.settings import load_settings
 from glme.stations.station import study_station
 
@@ -306,3 +308,14 @@ def test_dates_that_are_written_as_numbers(run, attrs):
     found = run(numbered, "--model", "trend")
     assert_levels(found, ANNUAL, "gmle.cd", trend=True)
     assert found.levels_at == "in 2020"
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_zarr_store_among_the_stations_is_sent_to_glme_grid(tmp_path, monkeypatch, version):
+    monkeypatch.chdir(tmp_path)
+    ANNUAL.to_zarr(store := SOURCE / "rain.zarr", zarr_format=version, consolidated=False)
+    (row,) = update_stations(find_stations({}), tmp_path / "scratch", "code")
+    assert row["status"] == "failed" and "glme grid" in row["message"]
+    for command in ("fit", "region"):
+        with pytest.raises(glme.InputError, match=r"is a Zarr store.*glme grid"):
+            CliRunner().invoke(app, [command, str(store)], catch_exceptions=False)

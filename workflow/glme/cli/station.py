@@ -11,6 +11,7 @@ from glme.cli.station_flags import given, with_flags
 from glme.errors import InputError
 from glme.records.options import ReadOptions
 from glme.stations.recommendation import LEADER
+from glme.stations.regions.files import refuse_zarr
 from glme.stations.settings import REGION_KEYS, StationSettings, load_settings, settings_files
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ def fit(
     """
     spare_the_collector()
     if file.is_dir():
+        refuse_zarr(file)
         raise InputError(f"{file} is a folder. For a region, use `glme region`.")
     settings = load_settings(file, given(flags))
 

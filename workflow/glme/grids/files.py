@@ -13,7 +13,6 @@ from glme.records.files import netcdf
 from glme.records.wording import choices
 
 ZARR = ".zarr"
-_ZARR_MARKS = ("zarr.json", ".zgroup")
 
 
 @contextmanager
@@ -69,8 +68,7 @@ def check_target(target: Path, source: Path) -> None:
         raise InputError(f"{target} would overwrite the data. Choose another name.")
     if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
         raise InputError(f"{target} cannot be written, as its folder is missing or read-only.")
-    is_store = any((target / mark).exists() for mark in _ZARR_MARKS)
-    if target.is_dir() and not (target.suffix == ZARR and is_store):
+    if target.is_dir() and not (target.suffix == ZARR and netcdf.is_zarr(target)):
         raise InputError(f"{target} is a folder. Name a file, such as levels.nc.")
 
 

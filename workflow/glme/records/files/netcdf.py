@@ -2,10 +2,12 @@
 
 import functools
 import importlib.util
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +26,10 @@ _LIMITS = ("valid_range", "valid_min", "valid_max")
 # What a value that was never written reads as, in a variable that names no fill value.
 _DEFAULT_FILLS = {"int16": -32767, "int32": -2147483647, "uint16": 65535}
 _UNWRITTEN = 9.969209968386869e36  # and in any variable of floats
+
+
+def is_zarr(path: Path) -> bool:
+    return any(os.path.exists(path / mark) for mark in ("zarr.json", ".zgroup"))
 
 
 def require(*modules: str) -> None:

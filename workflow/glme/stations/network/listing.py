@@ -7,6 +7,7 @@ from pathlib import Path
 
 from glme.errors import InputError
 from glme.notices import Notice
+from glme.records.files.netcdf import is_zarr
 from glme.render.wording import printable
 from glme.stations.folder_names import name_folders
 from glme.stations.regions.files import RegionFiles, contents, is_settings
@@ -43,7 +44,8 @@ def find_stations(papers: Mapping[str, Mapping[str, str]], examples: Path = SOUR
     """
     found = contents(SOURCE if SOURCE.exists() else examples)
     files = [path for path in found if not (path.is_dir() or is_settings(path))]
-    regions = [path for path in found if path.is_dir() and RegionFiles.of(path).data]
+    # A Zarr store is listed, so that the summary says why it has no report.
+    regions = [p for p in found if p.is_dir() and (is_zarr(p) or RegionFiles.of(p).data)]
     reserved = [SUMMARY.name, *papers]
     names = name_folders({file.name: (file.stem, file.name) for file in files}, reserved)
     # Files come first, so that a new region renames no station.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from glme.errors import InputError
+from glme.records.files.netcdf import is_zarr
 from glme.station_names import station_key
 from glme.stations.settings import SUFFIXES, settings_files
 
@@ -23,6 +24,14 @@ def is_settings(path: Path) -> bool:
 def require_file(file: Path) -> None:
     if not file.is_file():  # A pipe would wait for ever.
         raise InputError(f"{file}: this is no file, or a link to none. Copy the data here.")
+
+
+def refuse_zarr(path: Path) -> None:
+    if is_zarr(path):
+        raise InputError(
+            f"{path} is a Zarr store, not a folder of stations. For its cells, use: glme grid "
+            "FILE --output levels.nc. For one station's report, save its series as NetCDF or CSV."
+        )
 
 
 @dataclass(frozen=True)

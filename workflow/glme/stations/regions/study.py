@@ -21,7 +21,7 @@ from glme.station_names import some
 from glme.stations.gauge import Gauge
 from glme.stations.recommendation import PriorChoice, choose_prior
 from glme.stations.regions import cautions
-from glme.stations.regions.files import RegionFiles
+from glme.stations.regions.files import RegionFiles, refuse_zarr
 from glme.stations.regions.members import Member, Roll
 from glme.stations.regions.share import Share
 from glme.stations.regions.units import common_quantity, common_scope, common_unit
@@ -166,6 +166,7 @@ def study_region(
     opened: Contents | None = None,
 ) -> Study:
     """Of a folder, or of one file with several stations, which may be `opened` already."""
+    refuse_zarr(path)
     files = RegionFiles.of(path)
     layers = [Layer.of_files(files.settings, path), Layer.of_flags(flags or {})]
     settings, roll = combine(*layers), Roll(files, layers)
