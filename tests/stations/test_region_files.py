@@ -441,3 +441,17 @@ def test_the_page_and_its_tables_name_the_duration_and_the_months():
     assert f"80 annual maxima {scope}, from 1981" in extent.text and scope in headline.text
     assert set(study.table.maxima_of) == set(study.all_levels.maxima_of) == {scope}
     assert json.loads(terminal.as_json(study))["maxima_of"] == scope
+
+
+@pytest.mark.parametrize(("years", "expected"), [(20, ["The record is short: 20 years"]), (40, [])])
+def test_a_joined_record_is_short_by_its_whole_length(years, expected):
+    a_file_each(Fir=station_file(RAIN.Fir[:12]), **{"fir ": station_file(RAIN.Fir[12:years])})
+    warnings = study_region(FOLDER).gauges["Fir"].record.warnings
+    assert [text.partition(".")[0] for text in warnings] == expected
+
+
+def test_a_joined_record_says_that_it_keeps_one_duration():
+    depths = pd.DataFrame({"1 h": RAIN.Fir / 3, "24 h": RAIN.Fir})
+    write({"a.csv": depths[:20].to_csv(), "a .txt": depths[20:].to_csv(), "b.csv": depths.to_csv()})
+    study = study_region(FOLDER)
+    assert "Only the maxima over 24 h were joined" in " ".join(study.station_cautions["a "])

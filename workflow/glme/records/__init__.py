@@ -2,6 +2,6 @@
 
 from glme.records.options import ReadOptions
 from glme.records.reader import read_maxima
-from glme.records.record import SHORT_RECORD, LeftOut, Record
+from glme.records.record import Record
 
-__all__ = ["SHORT_RECORD", "LeftOut", "ReadOptions", "Record", "read_maxima"]
+__all__ = ["ReadOptions", "Record", "read_maxima"]

@@ -22,11 +22,11 @@ from glme.records.formats import FORMATS, Format
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.reading import describe_reading
-from glme.records.record import SHORT_RECORD, Log, Record
+from glme.records.record import Log, Record, if_short
 from glme.records.series import Series
 from glme.records.tables.numbers import side_of
 from glme.records.tables.value_column import SeveralColumns
-from glme.records.wording import LineError, count, option, spans
+from glme.records.wording import LineError, option, spans
 
 _NO_OPTIONS = ReadOptions()
 _OUTLIER = 10  # times the next largest maximum
@@ -206,8 +206,4 @@ def _warn(series: Series, maxima: Maxima, log: Log) -> None:
             log.warn(f"{text}: {listing(spans(maxima.row_years[rows]))}.")
         elif len(rows):
             log.warn(f"{text}: line {listing(spans(series.table.lines[rows]))}.")
-    if len(values) < SHORT_RECORD:
-        log.warn(
-            f"The record is short: {count(len(values), 'year')}. With fewer than {SHORT_RECORD}, "
-            "levels for long return periods are very uncertain."
-        )
+    log.warnings += if_short(len(values))

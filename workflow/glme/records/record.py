@@ -9,12 +9,21 @@ from glme.phrases import listing
 from glme.records.annual.seasons import season
 from glme.records.options import Measure
 from glme.records.quantity import Quantity
-from glme.records.wording import spans
+from glme.records.wording import count, spans
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SHORT_RECORD = 30  # years
+
+
+def if_short(years: int) -> list[str]:
+    """The warning for a record of this length, if it needs one."""
+    text = (
+        f"The record is short: {count(years, 'year')}. With fewer than {SHORT_RECORD}, "
+        "levels for long return periods are very uncertain."
+    )
+    return [text] if years < SHORT_RECORD else []
 
 
 class LeftOut(NamedTuple):

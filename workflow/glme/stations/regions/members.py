@@ -10,6 +10,7 @@ import numpy as np
 from glme.errors import InputError
 from glme.records import Record
 from glme.records.parts import Contents, Part, open_stations
+from glme.records.record import if_short
 from glme.records.wording import choices, option, quoted
 from glme.station_names import same_station_note, spellings, station_key
 from glme.stations.gauge import Gauge
@@ -160,12 +161,19 @@ def _join(group: list[Member]) -> Record:
     distinct, rows, places = np.unique(years, return_index=True, return_inverse=True)
     if (differs := values != values[rows][places]).any():
         raise InputError(f"They differ in {years[differs][0]}. Correct that, or keep one.")
+    warnings = [text for r in records for text in r.warnings if text not in if_short(len(r.values))]
+    if any(record.by_duration is not None for record in records):
+        warnings.append(
+            f"Only the maxima over {records[0].duration} were joined. For IDF curves, put the "
+            "station in one file."
+        )
     return replace(
         records[0],
         years=distinct,
         values=values[rows],
         sides=np.concatenate([record.sides for record in records])[rows],
         historic={y: p for r in records for y, p in r.historic.items() if y not in distinct},
+        incomplete={y: v for r in records for y, v in r.incomplete.items() if y not in distinct},
         dated=None,
         by_duration=None,
         covariates={
@@ -173,13 +181,6 @@ def _join(group: list[Member]) -> Record:
             for name in records[0].covariates
         },
         notes=tuple(dict.fromkeys(note for record in records for note in record.notes)),
-        warnings=tuple(
-            dict.fromkeys(
-                text
-                for r in records
-                for text in r.warnings
-                if not text.startswith("The record is short")
-            )
-        ),
+        warnings=tuple(dict.fromkeys([*warnings, *if_short(len(distinct))])),
         left_out=tuple(entry for record in records for entry in record.left_out),
     )
