@@ -8,6 +8,7 @@ import pandas as pd
 from glme.records import Record
 from glme.records.durations.measures import as_intensity
 from glme.records.quantity import Quantity, quantity_of
+from glme.render.wording import printable
 from glme.stations.maxima import maxima_frame
 from glme.stations.settings import StationSettings
 
@@ -27,7 +28,7 @@ class Gauge:
     def unit(self) -> str | None:
         if self.record.measure == "intensity" and (rate := as_intensity(self.settings.unit)):
             return rate.unit  # The values have become depths.
-        return self.settings.unit or self.record.unit
+        return printable(self.settings.unit or self.record.unit or "") or None
 
     @property
     def quantity(self) -> Quantity | None:

@@ -20,7 +20,7 @@ from glme.numerics.regions.ratios import FEWEST_YEARS
 from glme.numerics.result import PERIODS, level_column
 from glme.numerics.trend_test import sen_slope
 from glme.records import Record, read_maxima
-from glme.render.wording import plain
+from glme.render.wording import plain, printable
 from glme.stations.answer import Answer, find_answer, why_no_answer
 from glme.stations.approach import Approach
 from glme.stations.cautions import beside_plain_fit
@@ -69,7 +69,7 @@ class Station(Gauge):
         """Where the levels hold, such as "in 2023 at SOI = 1.5"; empty if everywhere."""
         year = [f"in {plain(self.at[YEAR])}"] if YEAR in self.at else []
         others = [f"{name} = {plain(value)}" for name, value in self.at.items() if name != YEAR]
-        return " ".join(year + ([f"at {', '.join(others)}"] if others else []))
+        return printable(" ".join(year + ([f"at {', '.join(others)}"] if others else [])))
 
     @functools.cached_property
     def sen_slope(self) -> tuple[float, float, float] | None:

@@ -20,7 +20,7 @@ from glme.numerics.regions import hosking_wallis, index_flood, neighbours
 from glme.numerics.regions.pooling import pool
 from glme.numerics.regions.ratios import FEWEST_YEARS, NAMES, Sites, sample_ratios
 from glme.numerics.regions.sampling import Storms
-from glme.numerics.regions.tables import Entry, attributes_of, split_stations
+from glme.numerics.regions.tables import Entry, attributes_of, renamed_apart, split_stations
 from glme.numerics.result import DESIGN_PERIOD, Fit, float_or_array
 from glme.station_names import station_key
 
@@ -231,10 +231,9 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
         for name, e in entries.items()
     )
     frame = _site_table(entries, pooled, fits)
-    taken = {name: f"{name}_given" for name in frame}
     return Region(
         fits=fits,
-        sites=frame.join(attributes.rename(columns=taken)).rename_axis("station"),
+        sites=frame.join(renamed_apart(attributes, list(frame))).rename_axis("station"),
         correlation=storms.correlation,
         effective_stations=len(maxima) / (1 + (len(maxima) - 1) * found.correlation),
         neighbours=None if similar is None else neighbours.NEIGHBOURS,

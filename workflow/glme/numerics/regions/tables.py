@@ -1,6 +1,6 @@
 """A caller's tables of maxima and of sites, as a record for each station."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,6 +121,19 @@ def attributes_of(sites: Any, stations: list[Hashable]) -> tuple[pd.DataFrame, l
     attributes = frame.set_axis(keys).reindex(wanted).set_axis(stations)
     refuse_mixtures(attributes)
     return attributes, notes
+
+
+def renamed_apart(attributes: pd.DataFrame, ours: Collection[str]) -> pd.DataFrame:
+    """An attribute that has the name of one of our columns gets `_given` after it.
+
+    >>> list(renamed_apart(pd.DataFrame(columns=["n", "n_given", "area"]), ["n"]))
+    ['n_given_given', 'n_given', 'area']
+    """
+
+    def free(name: str) -> str:
+        return free(f"{name}_given") if name in ours or name in attributes else name
+
+    return attributes.rename(columns={name: free(name) for name in ours})
 
 
 def _frame(table: Any, what: str) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import functools
 import importlib.util
-import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -29,7 +28,7 @@ _UNWRITTEN = 9.969209968386869e36  # and in any variable of floats
 
 
 def is_zarr(path: Path) -> bool:
-    return any(os.path.exists(path / mark) for mark in ("zarr.json", ".zgroup"))
+    return any([*path.glob("zarr.json"), *path.glob(".zgroup")])
 
 
 def require(*modules: str) -> None:

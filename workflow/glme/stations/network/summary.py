@@ -34,11 +34,11 @@ def summary_row(station: "Station") -> Row:
         "status": "ok" if answer else "no_answer",
         "title": printable(station.title),
         "n": len(station.record.values),
-        "unit": printable(station.unit or ""),
+        "unit": station.unit or "",
         "maxima_of": station.record.scope,
         "model": station.analysis.model,
         "trend_p": station.analysis.trend_test.p,
-        "levels_at": printable(station.levels_at),
+        "levels_at": station.levels_at,
         "cautions": len(station.cautions),
         "message": printable(" ".join(station.cautions)),
     }

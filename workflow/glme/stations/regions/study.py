@@ -13,10 +13,12 @@ import pandas as pd
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.regions.region import Region, fit_region
+from glme.numerics.regions.tables import renamed_apart
 from glme.numerics.result import DESIGN_PERIOD
 from glme.records.parts import Contents
 from glme.records.quantity import Quantity
 from glme.records.sites import read_sites
+from glme.render.wording import printable
 from glme.station_names import some
 from glme.stations.gauge import Gauge
 from glme.stations.recommendation import PriorChoice, choose_prior
@@ -85,8 +87,8 @@ class Study:
     def sites(self) -> pd.DataFrame:
         """By station, pooled or not, with its 100-year levels."""
         levels = self.levels[self.levels.period == DESIGN_PERIOD]
-        taken = {name: f"{name}_given" for name in [*levels, "cautions"]}
-        frame = self.region.sites.rename(columns=taken).join(levels)
+        ours = [*levels, "unit", "maxima_of", "cautions"]
+        frame = renamed_apart(self.region.sites, ours).join(levels)
         frame = frame.reindex([member.name for member in self.members]).astype({"n": "Int64"})
         return frame.assign(
             missing=(frame.last_year - frame.first_year + 1 - frame.n).astype("Int64"),
@@ -109,12 +111,12 @@ class Study:
 
     @functools.cached_property
     def table(self) -> pd.DataFrame:
-        """The `sites`, with the number of each one's `cautions` and their `message`."""
+        """The `sites`, with the number of each one's `cautions` and their `message`, to print."""
         texts = self.station_cautions.values()
-        table = self.sites.drop(columns="message")
-        return table.assign(
-            cautions=list(map(len, texts)), message=list(map(" ".join, texts))
-        ).reset_index()
+        table = self.sites.drop(columns="message").assign(
+            cautions=list(map(len, texts)), message=[printable(" ".join(each)) for each in texts]
+        )
+        return table.rename(index=printable, columns=printable).reset_index()
 
     @property
     def all_levels(self) -> pd.DataFrame:
@@ -123,9 +125,8 @@ class Study:
             [self.sites.index, self.periods], names=["station", "period"]
         )
         levels = self.levels.set_index("period", append=True).reindex(rows).reset_index()
-        return levels.merge(
-            self.table[["station", "unit", "status", "message", *self._scope_column]]
-        )
+        about = self.table[["station", "unit", "status", "message", *self._scope_column]]
+        return levels.assign(**about.loc[about.index.repeat(len(self.periods))].to_dict("list"))
 
     @functools.cached_property
     def left_out(self) -> list[tuple[str, str]]:

@@ -49,7 +49,7 @@ def section(study: Study) -> Section:
     table = Table(
         pd.concat([sites.station.rename("Station"), cells], axis=1),
         notes,
-        links=tuple(study.reports.get(name, "") for name in sites.station),
+        links=tuple(study.reports.get(name, "") for name in study.sites.index),
         sort_keys=keys,
     )
     return Section("stations", "Stations", [Tabular("stations", table, sites)])

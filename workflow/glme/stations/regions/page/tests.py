@@ -9,7 +9,7 @@ from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions import hosking_wallis
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import fixed
+from glme.render.wording import fixed, printable
 from glme.station_names import some
 from glme.stations.regions.study import Study
 
@@ -45,7 +45,7 @@ def section(study: Study) -> Section:
             "ratio_diagram",
             "The L-moment ratio diagram. A distribution suits the region if its curve passes near "
             "the region's average.",
-            points.reset_index(names="station"),
+            points.rename(index=printable).reset_index(names="station"),
             _draw,
         ),
     ]
