@@ -2,9 +2,11 @@
 
 import gzip
 import importlib.util
+import os
 import signal
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import netCDF4
 import numpy as np
@@ -319,3 +321,31 @@ def test_a_zarr_store_among_the_stations_is_sent_to_glme_grid(tmp_path, monkeypa
     for command in ("fit", "region"):
         with pytest.raises(glme.InputError, match=r"is a Zarr store.*glme grid"):
             CliRunner().invoke(app, [command, str(store)], catch_exceptions=False)
+
+
+@pytest.mark.parametrize("output", ["levels.nc", "levels.zarr"])
+def test_names_and_units_stay_text_in_the_attributes_and_the_map(run, tmp_path, output):
+    text = "=<i>--> $\\bad{$ {0} %s"
+    dataset = ANNUAL.assign_attrs(units=text, long_name=f"{text} ฝน\x1b").to_dataset(
+        name=f"v{text}"
+    )
+    dataset = dataset.rename(lat=f"a{text}", lon="ฝน")
+    dataset[covariate := f"Niño-3.4 {text}"] = "time", np.linspace(0, 1, 40) ** 2
+    flags = ["--location", covariate, "--map", tmp_path / "map.svg"]
+    found = run(dataset, *flags, output=output)
+    assert found.r100.units == text and f"v{text}" in found.comment
+    assert found.r100.long_name == f"100-year return level of {text} ฝน\x1b at {covariate} = 1"
+    drawn = ElementTree.parse(tmp_path / "map.svg")
+    assert not [each for each in drawn.iter() if each.tag.endswith("}i")]
+    assert r"$\bad{$ {0} %s)" in (tmp_path / "map.svg").read_text("utf-8")
+
+
+def test_what_netcdf_cannot_hold_is_replaced_or_refused(tmp_path):
+    store, output = tmp_path / os.fsdecode(b"R\xedo.zarr"), tmp_path / "levels.nc"
+    arguments = ["grid", str(store), "--output", str(output)]
+    ANNUAL.assign_attrs(units=None).to_zarr(store, consolidated=False)
+    with pytest.raises(glme.InputError, match=r"levels\.nc cannot be written.*units"):
+        CliRunner().invoke(app, arguments, catch_exceptions=False)
+    ANNUAL.to_zarr(store, mode="w", consolidated=False)
+    CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert "in R?o.zarr" in xr.load_dataset(output).comment

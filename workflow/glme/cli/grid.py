@@ -11,6 +11,7 @@ from glme.cli.station_flags import given, with_flags
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.records.files.netcdf import if_damaged, quantity_in, require
+from glme.render.wording import printable
 from glme.stations.recommendation import LEADER, baseline, choose_prior
 from glme.stations.settings import YEAR, Layer, StationSettings, combine
 
@@ -91,7 +92,7 @@ def grid(
             raise InputError(" ".join(from_file.account(levels)) + " Nothing was written.")
     except InputError as refusal:
         raise InputError(f"{file}: {refusal}") from None
-    levels.attrs["comment"] = f"Of {found.values.name} in {file.name}. {found.note}"
+    levels.attrs["comment"] = printable(f"Of {found.values.name} in {file.name}. {found.note}")
     files.write_levels(levels, output)
     if picture:
         _draw(levels, picture)

@@ -53,6 +53,9 @@ class Fitter:
     fewest_years: int
     cores: int | None
 
+    # Dask would name its tasks by the repr, and fails on a hyphen in a covariate's name there.
+    __name__ = "fit_cells"
+
     @property
     def has_design_levels(self) -> bool:
         return isinstance(self.estimator, PosteriorMean)

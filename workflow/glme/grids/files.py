@@ -83,7 +83,10 @@ def replacing(target: Path) -> Iterator[Path]:
         if staged.is_dir() and target.exists():
             target.rename(scratch / "old")
         staged.replace(target)
-    except (OSError, RuntimeError) as fault:
+    except InputError:
+        raise
+    except (OSError, RuntimeError, TypeError, ValueError) as fault:
+        # The last two are for a name or an attribute that the format cannot hold.
         raise InputError(f"{target} cannot be written: {fault}.") from fault
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
