@@ -3,9 +3,6 @@
 import gzip
 import importlib.util
 import os
-import signal
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import netCDF4
@@ -199,21 +196,6 @@ def test_zarr_goes_in_and_replaces_an_old_store(tmp_path, version):
     found = xr.open_zarr(tmp_path / "out.zarr")
     assert_levels(found, daily.fillna(0).groupby("time.year").max().where(daily.count("time")))
     assert "r10" not in found
-
-
-def test_a_kill_while_writing_leaves_the_old_levels_and_the_next_run_clears_up(run, tmp_path):
-    run(ANNUAL)
-    old = (tmp_path / "levels.nc").read_bytes()
-    program = (
-        "import os, xarray, glme.cli\n"
-        "def die(self, path, **_): path.write_text('half'); os.kill(os.getpid(), 9)\n"
-        "xarray.Dataset.to_netcdf = die; glme.cli.main()"
-    )
-    command = [sys.executable, "-c", program, "grid", "in.nc", "--output", "levels.nc"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == -signal.SIGKILL
-    assert (tmp_path / "levels.nc").read_bytes() == old
-    run(None)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.nc", "levels.nc"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """`glme grid`: the levels of every cell of a NetCDF or Zarr file."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -93,9 +94,11 @@ def grid(
     except InputError as refusal:
         raise InputError(f"{file}: {refusal}") from None
     levels.attrs["comment"] = printable(f"Of {found.values.name} in {file.name}. {found.note}")
-    files.write_levels(levels, output)
-    if picture:
-        _draw(levels, picture)
+    # Both are made before either is replaced, so that no old map stays beside new levels.
+    with files.replacing(output) as staged:
+        files.write_levels(levels, staged)
+        if picture:
+            _draw(levels, picture)
     show("\n".join(from_file.account(levels)), sys.stdout)
     tell("Written", map(str, filter(None, (output, picture))))
 
@@ -152,8 +155,10 @@ def _computed(levels: "xr.Dataset", cores: int | None) -> "xr.Dataset":
 
     from glme.numerics.kernels.batch import available_cores
 
-    with if_damaged("a grid"), ProgressBar(dt=0.1 if sys.stderr.isatty() else 0.5, out=sys.stderr):
-        return levels.compute(scheduler="threads", num_workers=cores or available_cores())
+    progress = ProgressBar(dt=0.1 if sys.stderr.isatty() else 0.5, out=sys.stderr)
+    # Dask never closes its own pool, so Ctrl-C while a thread starts would hang the exit.
+    with ThreadPoolExecutor(cores or available_cores()) as pool, if_damaged("a grid"), progress:
+        return levels.compute(scheduler="threads", pool=pool)
 
 
 def _draw(levels: "xr.Dataset", picture: Path) -> None:

@@ -3,7 +3,9 @@
 import os
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -92,9 +94,12 @@ def replacing(target: Path) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def write_levels(levels: xr.Dataset, target: Path) -> None:
-    with replacing(target) as staged:
-        if target.suffix == ZARR:
-            levels.to_zarr(staged, zarr_format=2, consolidated=True)
-        else:
-            levels.to_netcdf(staged, engine="netcdf4")
+def write_levels(levels: xr.Dataset, path: Path) -> None:
+    """In a thread, which Ctrl-C waits for: an interrupted writer keeps its lock, or writes on."""
+    write = (
+        partial(levels.to_zarr, path, zarr_format=2, consolidated=True)
+        if path.suffix == ZARR
+        else partial(levels.to_netcdf, path, engine="netcdf4")
+    )
+    with ThreadPoolExecutor(1) as writer:
+        writer.submit(write).result()
