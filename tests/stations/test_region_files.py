@@ -455,3 +455,20 @@ def test_a_joined_record_says_that_it_keeps_one_duration():
     write({"a.csv": depths[:20].to_csv(), "a .txt": depths[20:].to_csv(), "b.csv": depths.to_csv()})
     study = study_region(FOLDER)
     assert "Only the maxima over 24 h were joined" in " ".join(study.station_cautions["a "])
+
+
+@pytest.mark.parametrize("settings", ["", "eta: 1", "model: stationary", "location: year"])
+def test_the_page_knows_whether_a_rising_stations_report_borrows(settings):
+    a_file_each(Fir=station_file(RAIN.Fir + 2 * np.arange(40)))
+    write({"Fir.yaml": f"{settings}\nmethods: [glme.bayes, lme]"})
+    study = study_region(FOLDER)
+    is_alone = "leads with another level" in " ".join(study.station_cautions["Fir"])
+    assert is_alone == (member(study, "Fir").answer.method != "glme.regional")
+
+
+def test_the_page_names_settings_that_allow_no_report():
+    a_file_each()
+    write({"Fir.yaml": "location: year\nmodel: trend"})
+    assert "It has no report. The covariates" in " ".join(
+        study_region(FOLDER).station_cautions["Fir"]
+    )

@@ -10,6 +10,7 @@ from glme.records.durations.measures import as_intensity
 from glme.records.quantity import Quantity, quantity_of
 from glme.render.wording import printable
 from glme.stations.maxima import maxima_frame
+from glme.stations.recommendation import PriorChoice, choose_prior
 from glme.stations.settings import StationSettings
 
 
@@ -33,6 +34,10 @@ class Gauge:
     @property
     def quantity(self) -> Quantity | None:
         return self.record.quantity or quantity_of(self.settings.title, self.settings.unit)
+
+    @property
+    def prior(self) -> PriorChoice:
+        return choose_prior(self.settings.prior, self.quantity)
 
     @property
     def periods(self) -> list[float]:

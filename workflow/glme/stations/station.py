@@ -2,7 +2,6 @@
 
 import functools
 import math
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +20,7 @@ from glme.numerics.result import PERIODS, level_column
 from glme.numerics.trend_test import sen_slope
 from glme.records import Record, read_maxima
 from glme.render.wording import plain, printable
+from glme.station_names import station_key
 from glme.stations.answer import Answer, find_answer, why_no_answer
 from glme.stations.approach import Approach
 from glme.stations.cautions import beside_plain_fit
@@ -28,11 +28,9 @@ from glme.stations.gauge import Gauge
 from glme.stations.idf import Curves
 from glme.stations.recommendation import (
     LEADER,
-    PriorChoice,
     baseline,
     baseline_of,
     candidates,
-    choose_prior,
 )
 from glme.stations.regions.share import Share
 from glme.stations.settings import YEAR, StationSettings, settings_files
@@ -49,7 +47,6 @@ class Station(Gauge):
     approach: Approach
     analysis: Analysis
     at: dict[str, float]
-    prior: PriorChoice
     answer: Answer | None
     cautions: tuple[str, ...]
     share: Share | None
@@ -126,8 +123,7 @@ def study_station(file: Path, settings: StationSettings) -> Station:
 
 def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
     file, settings, record, quantity = gauge.file, gauge.settings, gauge.record, gauge.quantity
-    prior = choose_prior(settings.prior, quantity)
-    approach = Approach(record, settings)
+    prior, approach = gauge.prior, Approach(record, settings)
     try:
         _check_model(record, settings)
         at = _point(record, settings)
@@ -142,7 +138,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
 
     if analysis.model == "stationary":
         at = {}
-    analysis, of_region = share.join(analysis, settings, prior.name) if share else (analysis, [])
+    analysis, of_region = share.join(analysis, gauge) if share else (analysis, [])
     answer = find_answer(analysis, settings.methods, prior.name)
     curves = None if record.by_duration is None else Curves(record, prior.name)
     cautions = [
@@ -167,7 +163,6 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
         approach,
         analysis,
         at,
-        prior,
         answer,
         tuple(dict.fromkeys(cautions)),
         share,
@@ -279,7 +274,7 @@ def _doubts_about_point(
 
 def _doubts_about_unit(record: Record, label: str | None) -> Iterator[str]:
     def folded(unit: str) -> str:
-        return "".join(unicodedata.normalize("NFKC", unit).casefold().replace("^", "").split())
+        return station_key(printable(unit)).replace("^", "")
 
     if label and record.unit and folded(label) != folded(record.unit):
         yield (

@@ -70,6 +70,11 @@ class Region:
         return SIMULATIONS if len(self._pooled.lengths) <= 100 else SIMULATIONS // 4
 
     @property
+    def average_ratios(self) -> pd.Series:
+        """`t` to `t5` over the pooled stations, each weighted by its record's length."""
+        return pd.Series(self._pooled.regional, NAMES[1:])
+
+    @property
     def heterogeneity(self) -> tuple[float, float, float]:
         """Hosking and Wallis's `(H1, H2, H3)`. An `H1` under 1 is homogeneous, and from 2 not."""
         return self._tests.heterogeneity

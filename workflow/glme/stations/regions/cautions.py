@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 import glme
-from glme.analysis.series import SIGNIFICANCE
+from glme.analysis.series import SIGNIFICANCE, choose_model
+from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions.hosking_wallis import ACCEPTABLE_Z
 from glme.numerics.trend_test import TrendTest
 from glme.records.wording import count
 from glme.station_names import some
+from glme.stations.approach import Approach
 from glme.stations.cautions import flag_meanings
-from glme.stations.recommendation import choose_prior
+from glme.stations.gauge import Gauge
 from glme.stations.regions.share import why_alone
 
 if TYPE_CHECKING:
@@ -86,19 +88,25 @@ def in_brief(study: "Study", name: str) -> list[str]:
     if name in study.faults:
         return [study.faults[name]]
     gauge, texts = study.gauges[name], flag_meanings(study.region.fits[name])
-    settings, model = gauge.settings, "stationary"
-    if len(gauge.record.values) >= MIN_SIZE:
-        if glme.mann_kendall(gauge.record.values, gauge.record.years).p < SIGNIFICANCE:
+    record, report = gauge.record, []
+    if len(record.values) >= MIN_SIZE:
+        if (p := glme.mann_kendall(record.values, record.years).p) < SIGNIFICANCE:
             texts.append("It has a trend (Mann-Kendall test at 5%), which these levels ignore.")
-            model = "trend" if settings.model == "auto" and not settings.eta else model
-        has_own_prior = choose_prior(settings.prior, gauge.quantity).name != study.prior.name
-        if why := why_alone(
-            model if settings.may_be_stationary else "trend", settings, has_own_prior
-        ):
-            texts.append(f"Its own report leads with another level, because {why}.")
+        report = _if_report_differs(gauge, p, study.prior.name)
     if name in study.unreported:
-        texts.append(f"It has no report. {study.unreported[name]}")
-    return [*texts, *of_station(study, name), *gauge.record.warnings]
+        report = [f"It has no report. {study.unreported[name]}"]
+    return [*texts, *report, *of_station(study, name), *record.warnings]
+
+
+def _if_report_differs(gauge: Gauge, trend_p: float, prior: str) -> list[str]:
+    settings = gauge.settings
+    try:
+        subject = Approach(gauge.record, settings).subject
+        model, _ = choose_model(settings.model, trend_p, True, [*settings.predictors], subject)
+    except InputError as refusal:
+        return [f"It has no report. {refusal}"]
+    why = why_alone(model, gauge, prior)
+    return [f"Its own report leads with another level, because {why}."] if why else []
 
 
 def of_page(study: "Study") -> Iterator[str]:

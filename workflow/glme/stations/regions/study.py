@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from glme.errors import InputError
@@ -66,11 +65,6 @@ class Study:
     @functools.cached_property
     def pooled(self) -> pd.DataFrame:
         return self.region.sites[self.region.sites.message == ""]
-
-    @functools.cached_property
-    def average(self) -> pd.Series:
-        ratios = self.pooled[["t", "t3", "t4"]]
-        return ratios.apply(np.average, weights=self.pooled.n)
 
     @functools.cached_property
     def typical_mean(self) -> float:

@@ -21,7 +21,7 @@ _CORRELATED = 0.2
 
 
 def section(study: Study) -> Section:
-    fits = study.region.goodness_of_fit.reset_index()
+    fits, average = study.region.goodness_of_fit.reset_index(), study.region.average_ratios
     cells = {
         "Distribution": [FOR_REGIONS[name].title for name in fits.distribution],
         "L-kurtosis": fits.t4.map(lambda value: fixed(value, 3)),
@@ -30,12 +30,10 @@ def section(study: Study) -> Section:
     }
     note = (
         "The L-kurtosis is each distribution's at the region's L-skewness. The region's own is "
-        f"{fixed(study.average.t4, 3)}. Z is their difference in standard errors, and is "
+        f"{fixed(average.t4, 3)}. Z is their difference in standard errors, and is "
         f"acceptable within ±{hosking_wallis.ACCEPTABLE_Z}."
     )
-    points = pd.concat([study.pooled, study.average.to_frame("").T])[
-        ["n", "t3", "t4", "discordant"]
-    ]
+    points = pd.concat([study.pooled, average.to_frame("").T])[["n", "t3", "t4", "discordant"]]
     blocks: list[Block] = [
         Paragraph(_discordancy(study)),
         Paragraph(_heterogeneity(study)),
