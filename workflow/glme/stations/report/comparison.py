@@ -15,7 +15,7 @@ from glme.render.document import Tabular
 from glme.render.tables import Table
 from glme.render.wording import fixed
 from glme.stations.approach import Approach
-from glme.stations.report.wording import amount
+from glme.stations.report.wording import amount, in_unit
 from glme.stations.station import Station
 
 
@@ -63,7 +63,7 @@ def side_by_side(station: Station, name: str, fits: Mapping[str, glme.Fit | None
         "95% interval": shown.lower + " to " + shown.upper,
         "ξ": values.xi.map(lambda xi: fixed(xi, 3)),
     }
-    notes = ["100-year levels" + (f" ({station.unit})." if station.unit else "."), SIGN_NOTE]
+    notes = [in_unit(station, "100-year levels") + ".", SIGN_NOTE]
     notes += [
         f"{row.fit}: no level, as its status is {row.status}."
         for row in values[values.level.isna()].itertuples()

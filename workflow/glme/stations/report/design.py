@@ -7,7 +7,7 @@ from glme.render.document import Section, Tabular
 from glme.render.tables import Table
 from glme.render.wording import NO_VALUE
 from glme.stations.recommendation import baseline_of
-from glme.stations.report.wording import amount, far_periods_note
+from glme.stations.report.wording import amount, far_periods_note, in_unit
 from glme.stations.station import Station
 
 _HEADINGS = {"design": "Design level", "level": "Best estimate"}
@@ -39,8 +39,7 @@ def section(station: Station) -> Section:
             cells[heading] = shown[f"{prefix}lower"] + " to " + shown[f"{prefix}upper"]
 
     notes = [
-        " ".join(filter(None, ["Levels", station.unit and f"({station.unit})", station.levels_at]))
-        + ".",
+        f"{in_unit(station, 'Levels')} {station.levels_at}".rstrip() + ".",
         "Both intervals are for the true level." if station.answer.prior_free else "",
         far_periods_note(station),
         _NEGATIVE if station.record.values.min() >= 0 > values.min(axis=None) else "",

@@ -11,9 +11,9 @@ from glme.numerics.result import DESIGN_PERIOD
 from glme.records.durations.maxima import FIXED_READINGS
 from glme.render.document import Block, Links, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import decimals_for, fixed, significant
+from glme.render.wording import significant
 from glme.stations.idf import Curves
-from glme.stations.report.wording import far_periods_note
+from glme.stations.report.wording import far_periods_note, in_unit
 from glme.stations.station import Station
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _summary(station: Station, curves: Curves) -> str:
 
 
 def _rounded(values: pd.Series) -> pd.Series:
-    return values.map(lambda value: fixed(value, decimals_for(value, 3)))
+    return values.map(lambda value: significant(value, 3))
 
 
 def _levels(station: Station, curves: Curves) -> Tabular:
@@ -106,7 +106,7 @@ def _beside_separate_fits(station: Station, curves: Curves) -> Tabular:
         "Design level alone": _rounded(values.design_alone),
     }
     notes = [
-        "100-year levels" + (f" ({station.unit})." if station.unit else "."),
+        in_unit(station, "100-year levels") + ".",
         "The intervals resample whole years, as one storm often gives several of a year's maxima.",
     ]
     notes += [

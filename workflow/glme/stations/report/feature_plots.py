@@ -35,11 +35,7 @@ def threshold_plot(sweep: pd.DataFrame, unit: str | None) -> Figure:
     # The interval of a few peaks would flatten the rest.
     if np.isfinite(ceiling := 2 * sweep.upper.median() - sweep.lower.min()):
         axes.set_ylim(top=min(axes.get_ylim()[1], max(ceiling, 1.05 * sweep.level.max())))
-    # At most one count in each tenth of the axis, so that no two overlap.
-    least_gap, counted = np.ptp(sweep.threshold) / 15, sweep[:1]
-    for place in range(1, len(sweep)):
-        if sweep.threshold[place] - counted.threshold.iloc[-1] > least_gap:
-            counted = pd.concat([counted, sweep[place : place + 1]])
+    counted = sweep.iloc[_with_room(sweep.threshold.to_numpy())]
     above = axes.secondary_xaxis("top", xlabel="Number of peaks")
     above.set_xticks(counted.threshold, map(str, counted.peaks))
     axes.grid(axis="y")
@@ -60,13 +56,7 @@ def idf_plot(values: pd.DataFrame, quantity: str, unit: str | None) -> Figure:
         axes.plot([], [], label=f"{period:g} years", **style)
     axes.fill_between(curve.hours, curve.lower, curve.upper, color=_RED, alpha=0.15, linewidth=0)
     axes.set(xscale="log", yscale="log", xlabel="Duration", ylabel=axis_label(quantity, unit))
-    named = alone[:1]
-    for place in range(1, len(alone)):  # as many as have room
-        if (
-            np.log(alone.hours.iloc[place] / named.hours.iloc[-1])
-            > np.ptp(np.log(alone.hours)) / 15
-        ):
-            named = pd.concat([named, alone[place : place + 1]])
+    named = alone.iloc[_with_room(np.log(alone.hours.to_numpy()))]
     axes.set_xticks(named.hours, named.duration)
     axes.set_xticks(alone.hours, minor=True)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -95,6 +85,15 @@ def history_plot(floods: pd.DataFrame, unit: str | None) -> Figure:
     axes.grid(axis="y")
     add_legend(figure, axes)
     return figure
+
+
+def _with_room(ticks: np.ndarray) -> list[int]:
+    """Which of these rising ticks can be labelled, so that no two labels overlap."""
+    kept = [0]
+    for place, tick in enumerate(ticks):
+        if tick - ticks[kept[-1]] > np.ptp(ticks) / 15:
+            kept.append(place)
+    return kept
 
 
 def _draw_floods(axes: Axes, floods: pd.DataFrame, label: str, style: dict[str, Any]) -> None:

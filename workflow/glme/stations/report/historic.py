@@ -14,7 +14,7 @@ from glme.records.wording import count
 from glme.render.document import Block, Paragraph, Plot, Section
 from glme.render.wording import plain
 from glme.stations.cautions import on_the_likelihood
-from glme.stations.historic import Period
+from glme.stations.historic import Period, as_bound
 from glme.stations.report.comparison import plain_fit, side_by_side
 from glme.stations.station import Station
 
@@ -114,7 +114,7 @@ def timeline(station: Station) -> pd.DataFrame:
     years = np.full(len(record.values), np.nan) if record.years is None else record.years
     sides = np.where(approach.is_bound, record.sides, 0)
     rows = [
-        ("gauged", year, year, value if side >= 0 else -np.inf, value if side <= 0 else np.inf)
+        ("gauged", year, year, *as_bound(value, side))
         for year, value, side in zip(years, record.values, sides, strict=True)
     ]
     rows += [("historic", year, year, *flood) for year, flood in history.floods.items()]

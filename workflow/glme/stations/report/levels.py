@@ -10,7 +10,7 @@ from glme.numerics.result import level_column
 from glme.render.document import Section, Tabular
 from glme.render.tables import Table
 from glme.render.wording import NO_VALUE
-from glme.stations.report.wording import far_periods_note
+from glme.stations.report.wording import far_periods_note, in_unit
 from glme.stations.station import Station
 
 _LIMITS = {
@@ -38,8 +38,7 @@ def _table(station: Station, fits: pd.DataFrame) -> Table:
         ["Method", *(f"{period:.12g}" for period in station.periods)], axis=1
     )
 
-    subject = "Return levels" + (f" ({station.unit})" if station.unit else "")
-    notes = [" ".join(filter(None, [subject, station.levels_at])) + "."]
+    notes = [f"{in_unit(station, 'Return levels')} {station.levels_at}".rstrip() + "."]
     if eta := station.settings.eta:
         notes.append(f"The LME and the penalised GLMEs use LH-moments of order {eta}.")
     kinds = {ESTIMATORS[method].interval_kind for method in station.methods_with_interval}

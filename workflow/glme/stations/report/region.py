@@ -10,7 +10,7 @@ from glme.render.tables import Table
 from glme.stations.recommendation import REGIONAL_LEADER
 from glme.stations.regions.share import Share
 from glme.stations.regions.wording import BORROWED, percent
-from glme.stations.report.wording import amount, interval
+from glme.stations.report.wording import amount, in_unit, interval
 from glme.stations.station import Station
 
 
@@ -78,7 +78,7 @@ def _table(station: Station, values: pd.DataFrame) -> Table:
             "Borrowed": values.borrowed.map(percent),
         }
     notes = (
-        f"Levels ({station.unit})." if station.unit else "Levels.",
+        in_unit(station, "Levels") + ".",
         *([BORROWED] if "Borrowed" in cells else []),
         "Index flood is the station's mean times the region's growth curve. It is a best estimate, "
         "and holds only if the region is homogeneous.",

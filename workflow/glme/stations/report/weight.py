@@ -7,7 +7,7 @@ from glme.numerics.estimators import CROSS_VALIDATED, ESTIMATORS
 from glme.numerics.result import DESIGN_PERIOD
 from glme.render.document import Paragraph, Section, Tabular
 from glme.render.tables import Table
-from glme.stations.report.wording import amount
+from glme.stations.report.wording import amount, in_unit
 from glme.stations.station import Station
 
 _BY_CROSS_VALIDATION = (
@@ -40,7 +40,7 @@ def section(station: Station) -> Section:
         "100-year level": values.level.map(lambda level: amount(station, level, False)),
         "With weight 1": values.level_at_weight_1.map(lambda level: amount(station, level, False)),
     }
-    note = "Best estimates" + (f" ({station.unit})." if station.unit else ".")
+    note = in_unit(station, "Best estimates") + "."
     text = _BY_CROSS_VALIDATION
     if weight != CROSS_VALIDATED:
         text = f"Each penalty has the weight {weight:g}, as asked. The paper's is 1."

@@ -36,6 +36,10 @@ def amount(station: Gauge, value: float, with_unit: bool = True) -> str:
     return f"{number} {station.unit}" if with_unit and station.unit else number
 
 
+def in_unit(station: Gauge, subject: str) -> str:
+    return f"{subject} ({station.unit})" if station.unit else subject
+
+
 def interval(station: Gauge, lower: float, upper: float, name: str = "95% interval") -> str:
     low, high = amount(station, lower, False), amount(station, upper, False)
     match math.isfinite(lower), math.isfinite(upper):
