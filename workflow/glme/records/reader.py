@@ -18,10 +18,10 @@ from glme.records.document import Document, open_document
 from glme.records.durations.maxima import maxima_over
 from glme.records.durations.measures import Measured, measure_of
 from glme.records.durations.tables import chosen, columns_by_duration, side_by_side
+from glme.records.excerpt import describe_reading
 from glme.records.formats import FORMATS, Format
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of
-from glme.records.reading import describe_reading
 from glme.records.record import Log, Record, if_short
 from glme.records.series import Series
 from glme.records.tables.numbers import side_of

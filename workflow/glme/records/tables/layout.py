@@ -15,9 +15,9 @@ from glme.records.options import ReadOptions
 from glme.records.table import SECTION, Column, Table, text_column
 from glme.records.tables.body import Body, find_body
 from glme.records.tables.day_labels import year_columns
-from glme.records.tables.fit import fit_header
 from glme.records.tables.footers import without_text_rows
 from glme.records.tables.header import column_unit
+from glme.records.tables.header_alignment import align_header
 from glme.records.tables.runs import is_damaged
 from glme.records.timing.years import year_of
 from glme.records.vocabulary import STATION, stem
@@ -40,7 +40,7 @@ def _upright(grid: Grid, options: ReadOptions) -> Table:
     is_data[between] = False
     rows = np.flatnonzero(is_data)
     data = grid.take(rows)
-    header = fit_header(body.runs[0].header, data, body.doubts)
+    header = align_header(body.runs[0].header, data, body.doubts)
 
     widest = int(data.widths.max())
     limits.check_size(len(rows), len(rows) * widest)

@@ -33,7 +33,7 @@ class Member:
 
 
 @dataclass
-class Roll:
+class MemberReader:
     """Reads the stations under the region's settings, and keeps what must be said of that."""
 
     files: RegionFiles

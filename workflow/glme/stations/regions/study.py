@@ -23,7 +23,7 @@ from glme.stations.gauge import Gauge
 from glme.stations.recommendation import PriorChoice, choose_prior
 from glme.stations.regions import cautions
 from glme.stations.regions.files import RegionFiles, refuse_zarr
-from glme.stations.regions.members import Member, Roll
+from glme.stations.regions.members import Member, MemberReader
 from glme.stations.regions.share import Share
 from glme.stations.regions.units import common_quantity, common_scope, common_unit
 from glme.stations.settings import Layer, StationSettings, combine
@@ -164,8 +164,8 @@ def study_region(
     refuse_zarr(path)
     files = RegionFiles.of(path)
     layers = [Layer.of_files(files.settings, path), Layer.of_flags(flags or {})]
-    settings, roll = combine(*layers), Roll(files, layers)
-    members = roll.read(opened)
+    settings, reader = combine(*layers), MemberReader(files, layers)
+    members = reader.read(opened)
     title = settings.title or (path.resolve().name if path.is_dir() else path.stem)
     gauges = {member.name: member.gauge for member in members if member.gauge}
     faults = {member.name: member.fault for member in members if member.fault}
@@ -179,7 +179,10 @@ def study_region(
     sites_file, attributes = sites or next(iter(files.sites), None), None
     if sites_file and dated:
         attributes, notes = read_sites(sites_file, {member.name: member.id for member in members})
-        attributes, roll.notes = attributes[~attributes.station.isin(faults)], roll.notes + notes
+        attributes, reader.notes = (
+            attributes[~attributes.station.isin(faults)],
+            reader.notes + notes,
+        )
     if len(dated) < 2:
         first = "".join(f" {name}: {fault}" for name, fault in list(faults.items())[:1])
         raise InputError(
@@ -218,8 +221,8 @@ def study_region(
         quantity=quantity,
         prior=prior,
         region=region,
-        notes=[*roll.notes, *_if_columns_differ(dated), *region.notes],
-        warnings=roll.warnings,
+        notes=[*reader.notes, *_if_columns_differ(dated), *region.notes],
+        warnings=reader.warnings,
     )
 
 

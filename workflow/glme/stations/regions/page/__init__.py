@@ -4,19 +4,19 @@ from pathlib import Path
 
 from glme.render.document import write_document
 from glme.render.files import write_csv
-from glme.stations.regions.page import growth, reading, station_map, stations, summary, tests
+from glme.stations.regions.page import growth, homogeneity, reading, station_map, stations, summary
 from glme.stations.regions.study import Study
 
 SECTIONS = (
     summary.section,
     stations.section,
     station_map.section,
-    tests.section,
+    homogeneity.section,
     growth.section,
     stations.cautions,
     reading.section,
 )
-ON_THE_TERMINAL = (summary.section, stations.section, tests.section, growth.section)
+ON_THE_TERMINAL = (summary.section, stations.section, homogeneity.section, growth.section)
 
 
 def write_page(study: Study, folder: Path) -> None:

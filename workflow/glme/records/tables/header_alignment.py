@@ -15,7 +15,7 @@ _THOUSANDS = re.compile(r"(^|,)-?\d{1,3},\d{3}([.,]|$)")
 _BY_NUMBER = f"give {option('header_line', 0)} and choose the column by its number"
 
 
-def fit_header(header: Header, body: Grid, doubts: list[str]) -> Header:
+def align_header(header: Header, body: Grid, doubts: list[str]) -> Header:
     """The header with a name, or an empty one, for each column. `body` holds the rows of data."""
     if not header.names:
         return header
