@@ -92,7 +92,8 @@ class Case:
         status = self.statuses[method]
         if np.isnan(ours).any():
             detail = f"oracle {best:.6f} at {point}"
-            return self.verdict(method, check, self.has_no_optimum(point), "no estimate", detail)
+            is_right = self.has_no_optimum(point) or self.collapses(total, best, point)
+            return self.verdict(method, check, is_right, "no estimate", detail)
         excess = total(ours[None])[0] - best
         if excess <= TOLERANCE * (1 + 1e-3 * abs(best)):
             return Verdict(method, check, status, excess)
@@ -172,6 +173,10 @@ class StationaryCase(Case):
         if method in active and np.isfinite(estimates[method]).all():
             yield self.search(method, distance, active[method], scan[::20])
 
+    def collapses(self, total, best, point):
+        """The objective beats the oracle's best as the scale shrinks onto the lowest value."""
+        return total(np.array([[self.x.min(), -600.0, xi] for xi in SCAN])).min() < best
+
     def search(self, method, objective, penalty, points):
         grids = [points[:, None]]
         return self.multi_start(method, objective, penalty, grids, self.estimates[method])
@@ -223,8 +228,14 @@ class TrendCase(Case):
 
     def has_no_optimum(self, point):
         if len(point) == 3:
-            return super().has_no_optimum(point)
+            return super().has_no_optimum(point) or point[1] > 4  # or it grows without end
         return not (point[2] + point[3] * self.t).min() > -9
+
+    def collapses(self, total, best, point):
+        """The likelihood beats the oracle's best as the scale shrinks onto values on a line."""
+        if len(point) == 3 or len(self.x) > 30:
+            return False
+        return total(objectives.collapsed_points(self.t, self.x)).min() < best
 
     def search_for_root(self):
         """We found no LME: the oracle must not find one either."""
@@ -248,7 +259,7 @@ class TrendCase(Case):
 def lower_of_two_regressions(t, y):
     """The oracle's MM regression, unless the kernel's S-estimate has a scale at least as low."""
     design = np.array([t**0, t])
-    line, scale = our_regression.mm_regression(design, y, our_regression.subset_fits(design))
-    if scale < max(regression.s_estimate(t, y)[1] * (1 + 1e-9), 1e-10):
+    (line,), (scale,) = our_regression.mm_regression(design, y[None].copy())
+    if scale <= max(regression.s_estimate(t, y)[1] * (1 + 1e-9), 1e-10):
         return line
     return regression.mm_regression(t, y)

@@ -12,16 +12,19 @@ from scipy import stats
 import glme
 from glme.numerics.kernels import lmoments as our_lmoments
 
-# Samples on which an earlier search fell short, and those on which it still does.
-ONCE_MISSED = [
-    *(("stationary", seed) for seed in (2868, 3658, 3910, 5813)),
+# Samples that are hard to search: rival valleys, kinks, ties, and outliers at the support's end.
+HARD = [
+    *(("stationary", seed) for seed in (2868, 3658, 3910, 5813, 7003, 8265, 9391, 104116, 115354)),
     *(("trend", seed) for seed in (24, 45, 112, 447, 463, 624, 633, 713, 735, 851, 1122)),
+    *(("trend", seed) for seed in (605, 643, 808, 1383, 1484, 1495, 1699, 1791, 1853)),
+    *(("trend", seed) for seed in (100401, 100447, 100831, 101652, 201934)),
 ]
-STILL_MISSED = {
-    ("stationary", 7003): "the likelihood rises further as the scale collapses onto ties",
-    ("trend", 643): "the GLME gives up where an outlier presses on the end of the support",
-    ("trend", 808): "the GLME ends in a worse valley",
-}
+
+
+def test_a_fit_whose_scale_runs_away_is_not_for_design():
+    years, x = sweep.draw("trend", 101652)
+    fit = glme.fit(x, "glme.ms", years)
+    assert ("no_interior_maximum" in fit.status, fit.usable) == (True, False)
 
 
 def test_the_oracle_knows_every_method():
@@ -34,11 +37,7 @@ def test_the_oracle_knows_every_method():
     [
         *(("stationary", seed) for seed in range(100)),
         *(("trend", seed) for seed in range(16)),
-        *ONCE_MISSED,
-        *(
-            pytest.param(*case, marks=pytest.mark.xfail(reason=reason, strict=True))
-            for case, reason in STILL_MISSED.items()
-        ),
+        *HARD,
     ],
 )
 def test_no_estimate_is_worse_than_the_oracles(model, seed):

@@ -46,13 +46,13 @@ def test_mann_kendall_agrees_with_r(blocks):
 
 
 def test_mm_regression_agrees_with_robustbase(blocks):
-    from glme.numerics.kernels.regression import mm_regression, subset_fits
+    from glme.numerics.kernels.regression import mm_regression
 
     for row, years, x in blocks:
         t = years - years.min() + 1.0
         expected = pytest.approx((row.mm_intercept, row.mm_slope), rel=1e-4)
         design = np.array([t**0, t / t.std()])
-        line, _ = mm_regression(design, x / x.std(), subset_fits(design))
+        (line,), _ = mm_regression(design, x[None] / x.std())
         assert tuple(line * x.std() / [1, t.std()]) == expected, row
         assert tuple(regression.mm_regression(t, x)) == expected, row
         # With no trend in the scale, the compiled LME's slope is that regression's.

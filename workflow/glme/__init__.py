@@ -7,6 +7,7 @@ are the public interface; the subpackages are internal.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from glme import collector  # noqa: F401
 from glme.errors import InputError
 from glme.numerics.censoring import Historic
 from glme.numerics.estimators import METHODS

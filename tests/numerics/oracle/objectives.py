@@ -3,6 +3,8 @@
 Each takes points in rows, with the scale as its logarithm and the shape last.
 """
 
+import itertools
+
 import numpy as np
 from scipy import special
 
@@ -105,3 +107,14 @@ def candidate_intercepts(t, x, mu1, sigma1, shapes):
     scales = np.log(spread) + np.array([-1.5, -0.5, 0.2, 0.8, 1.5, 3.0])
     xi, mu0, sigma0 = np.meshgrid(shapes, locations, scales, indexing="ij")
     return np.stack([mu0, sigma0, xi], axis=-1).reshape(len(shapes), -1, 3)
+
+
+def collapsed_points(t, x):
+    """Trend models through each pair of values, whose scale is all but 0 at one end or both."""
+    logs = [-33, -25, -16, -8, 0, 4, 9, 17]
+    ends = [pair for pair in itertools.product(logs, repeat=2) if min(pair) < -9]
+    scales = [np.polyfit(t[[0, -1]], pair, 1)[::-1] for pair in ends]
+    pairs = map(list, itertools.combinations(range(len(x)), 2))
+    lines = [np.polyfit(t[pair], x[pair], 1)[::-1] for pair in pairs]
+    shapes = [-0.97, -0.87, -0.7, -0.49]
+    return np.array([[*a, *b, xi] for a, b, xi in itertools.product(lines, scales, shapes)])

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from glme.cli.grid import grid
+from glme.cli.output import show
 from glme.cli.region import region
 from glme.cli.reproduce import reproduce
 from glme.cli.station import fit, maxima
@@ -56,5 +57,5 @@ def main() -> None:
     try:
         app(prog_name="glme")
     except InputError as refusal:
-        print(f"Error: {refusal}", file=sys.stderr)
+        show(f"Error: {refusal}", sys.stderr)
         sys.exit(2)

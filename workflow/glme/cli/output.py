@@ -1,7 +1,5 @@
 """How the commands print: results on standard output, and all else on standard error."""
 
-import atexit
-import gc
 import sys
 from collections.abc import Iterable
 from enum import StrEnum
@@ -19,12 +17,6 @@ class Format(StrEnum):
 
 
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print.")]
-
-
-def spare_the_collector() -> None:
-    """Loading numba and pandas makes many objects and no garbage, which is slow to search for."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
 
 
 def tell(label: str, lines: Iterable[str]) -> None:

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from glme.cli.output import Format, FormatOption, show, spare_the_collector, tell
+from glme.cli.output import Format, FormatOption, show, tell
 from glme.cli.station_flags import given, with_flags
+from glme.collector import spare_the_collector
 from glme.records.options import ReadOptions
 from glme.stations.settings import REGION_KEYS
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from glme.collector import spare_the_collector
 from glme.errors import InputError
 
 
@@ -39,6 +40,7 @@ def reproduce(
     """
     if os.name == "nt":
         raise InputError("The workflow needs bash. On Windows, run it under WSL.")
+    spare_the_collector()
     from glme.pipeline.launch import launch
 
     asked = {"quick": quick, "offline": offline, "strict": strict}

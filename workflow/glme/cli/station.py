@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from glme.cli.output import Format, FormatOption, show, spare_the_collector, tell
+from glme.cli.output import Format, FormatOption, show, tell
 from glme.cli.station_flags import given, with_flags
+from glme.collector import spare_the_collector
 from glme.errors import InputError
 from glme.records.options import ReadOptions
 from glme.stations.recommendation import LEADER
@@ -51,10 +52,12 @@ def fit(
         raise InputError(f"{file} is a folder. For a region, use `glme region`.")
     settings = load_settings(file, given(flags))
 
+    from glme.numerics.kernels.compiler import interpret_small_jobs
     from glme.render.files import csv_text
     from glme.stations.report import answer, model, terminal
     from glme.stations.station import study_station
 
+    interpret_small_jobs()
     station = study_station(file, settings)
     _tell_reading(file, station.record)
     if form is Format.TABLE:

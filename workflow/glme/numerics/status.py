@@ -32,8 +32,8 @@ EMPTY_SUPPORT = _flag(
 )
 NO_INTERIOR_MAXIMUM = _flag(
     "no_interior_maximum",
-    "The best fit lies on a limit of the shapes allowed, or its scale shrinks to nothing. "
-    "Do not design from it.",
+    "The best fit lies on a limit of the shapes allowed, or its scale shrinks to nothing or "
+    "grows far beyond the data. Do not design from it.",
 )
 EXTREME_SHAPE = _flag(
     "extreme_shape",

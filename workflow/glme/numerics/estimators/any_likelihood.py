@@ -12,8 +12,8 @@ from glme.numerics.intervals.shape import NO_PROFILE, OTHER_POINTS, Profile, tra
 from glme.numerics.kernels import encoding, penalty_terms
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import OBJECTIVE
+from glme.numerics.kernels.global_search import COLLAPSED_LOG_SCALE
 from glme.numerics.kernels.penalty_terms import Term
-from glme.numerics.kernels.search import COLLAPSED_LOG_SCALE
 from glme.numerics.model import Limits, Model
 from glme.numerics.simplex import descend
 

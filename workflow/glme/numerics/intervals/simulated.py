@@ -9,6 +9,7 @@ no shape in (-1, 1) brings to the observed estimate are set aside: the model has
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -76,12 +77,12 @@ class _Simulation:
         records, nodes, shares = map(np.concatenate, zip(*matches, strict=True))
         return records, nodes, shares
 
-    def ratios(self, nodes: Integers, records: Integers, period: float, point: Point) -> Floats:
-        """`(true level - mu_hat) / sigma_hat`."""
+    def ratios(self, nodes: Integers, records: Integers, point: Point) -> Callable[[float], Floats]:
+        """`(true level - mu_hat) / sigma_hat`, as a function of the period."""
         true_sigma = self.model.mu_and_sigma(self.truth, point)[1]
-        true_levels = self.model.distribution.return_level(period, 0.0, true_sigma, self.shapes)
         mu, sigma = self.model.mu_and_sigma(self.fits[nodes, records], point)
-        return (true_levels[nodes] - mu) / sigma
+        level = self.model.distribution.return_level
+        return lambda period: (level(period, 0.0, true_sigma, self.shapes)[nodes] - mu) / sigma
 
 
 @functools.lru_cache(maxsize=1)
@@ -114,12 +115,17 @@ def simulated_limits(x: Floats, model: Model, level: float, seed: int) -> Limits
         )
     records, nodes, shares = simulation.match(lme[-1])
 
+    @functools.lru_cache(maxsize=1)
+    def ratios_at(*values: float) -> list[Callable[[float], Floats]]:
+        point = dict(zip(model.covariates, np.array(values), strict=True))
+        return [simulation.ratios(ends, records, point) for ends in (nodes, nodes + 1)]
+
     def limits(period: float, point: Point) -> tuple[float, float]:
         if len(records) * tail < FEWEST_IN_A_TAIL:
             return math.nan, math.nan
         # A ratio grows about exponentially from one shape to the next.
-        below = np.arcsinh(simulation.ratios(nodes, records, period, point))
-        above = np.arcsinh(simulation.ratios(nodes + 1, records, period, point))
+        ends = ratios_at(*(float(point[name]) for name in model.covariates))
+        below, above = (np.arcsinh(ratios(period)) for ratios in ends)
         ratios = np.sinh(np.quantile(below + shares * (above - below), [tail, 1 - tail]))
         mu, sigma = model.mu_and_sigma(lme, point)
         return mu + sigma * ratios[0], mu + sigma * ratios[1]

@@ -1,6 +1,5 @@
 """The way into the compiled estimators. A single fit is a batch of one."""
 
-import itertools
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -8,10 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from glme.numerics import status
-from glme.numerics.kernels import encoding, entries
+from glme.numerics.kernels import encoding, newton_entries
 from glme.numerics.kernels.compiler import Floats, entry
 from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE, SHAPE
+from glme.numerics.kernels.matching import match_stationary, match_with_slopes
 from glme.numerics.kernels.slopes import LIKELIHOOD, PUBLISHED
+from glme.numerics.kernels.starts import likelihood_starts
 from glme.numerics.model import Model
 
 # Samples go to the kernels this many values at a time, which bounds the working memory.
@@ -51,24 +52,6 @@ def _restore(results: Floats, units: Floats, locations: int) -> None:
                 results[k, m, FLAGS] = status.CONSTANT if spread == 0 else status.NOT_FINITE
 
 
-def _likelihood_starts(samples: Floats, model: Model, lmes: Floats) -> Floats:
-    """The LME first. With covariates, the LME without them stands in if that fails."""
-    if model.is_stationary:
-        return lmes[:, None].copy()
-    plain = np.empty((len(samples), 1, 5))
-    entries.match_stationary(np.sort(samples), encoding.LME, plain)
-    flat = np.zeros_like(lmes)
-    flat[:, [0, model.locations, -1]] = plain[:, 0, :OBJECTIVE]
-    starts = [np.where(np.isnan(lmes), flat, lmes), flat]
-    # The likelihood can explain an outlier by the shape, or by a scale that is wide at its end.
-    for base, tilt, xi in itertools.product(starts[:2], (-1.0, 1.0), (-0.8, 0.4)):
-        start = base.copy()
-        start[:, model.locations + 1 : -1] += tilt
-        start[:, -1] = xi
-        starts.append(start)
-    return np.stack(starts, axis=1)
-
-
 def _match_detrended(x: Floats, model: Model, table: Floats, results: Floats) -> None:
     """With the slopes of `gmle.cd`, the stationary LME and GLMEs of the detrended data."""
     guides = np.zeros((len(x), 1, results.shape[2]))
@@ -82,7 +65,7 @@ def _match_detrended(x: Floats, model: Model, table: Floats, results: Floats) ->
     shift = np.zeros_like(lever)
     for estimators in [*[encoding.LME] * DETRENDING_STEPS, table]:
         fits = np.empty((len(x), len(estimators), 5))
-        entries.match_stationary(np.sort((residuals - shift) / sigma), estimators, fits)
+        match_stationary(np.sort((residuals - shift) / sigma), estimators, fits)
         shift = shift + lever * fits[:, :, 0]
 
     results[:, :, :SHAPE], results[:, :, SHAPE:] = guides[:, :, :SHAPE], fits[:, :, SHAPE:]
@@ -94,19 +77,18 @@ def _match_detrended(x: Floats, model: Model, table: Floats, results: Floats) ->
 
 def _fit_standardised(x: Floats, model: Model, recipe: int, table: Floats, results: Floats) -> None:
     if model.is_stationary:
-        entries.match_stationary(x, table, results)
-    elif recipe == LIKELIHOOD:
-        with np.errstate(invalid="ignore"):
-            _match_detrended(x, model, table, results)
+        match_stationary(x, table, results)
     else:
-        entries.match_with_covariates(
-            x, model.standardised, model.locations, recipe, table, results
-        )
+        with np.errstate(all="ignore"):
+            if recipe == LIKELIHOOD:
+                _match_detrended(x, model, table, results)
+            else:
+                match_with_slopes(x, model, recipe, table, results)
     by_likelihood = table[:, encoding.BY_LIKELIHOOD].nonzero()[0]
     if len(by_likelihood):
         rows = np.ones((3, x.shape[1])) if model.is_stationary else model.standardised
-        starts = _likelihood_starts(x, model, results[:, by_likelihood[0], :OBJECTIVE])
-        entries.maximise_likelihood(x, rows, model.locations, starts, table, results)
+        starts = likelihood_starts(x, model, results[:, by_likelihood[0], :OBJECTIVE])
+        newton_entries.maximise_likelihood(x, rows, model.locations, starts, table, results)
 
 
 def _fit_chunk(samples: Floats, model: Model, table: Floats, results: Floats) -> None:

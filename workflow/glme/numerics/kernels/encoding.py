@@ -37,3 +37,7 @@ def term_of(row: Floats, xi_lme: float) -> Term:
 def needs_covariance(row: Floats) -> bool:
     """False for the likelihood, and for the plain LME, which has nothing to weigh."""
     return not row[BY_LIKELIHOOD] and (row[WEIGHT] > 0 or not math.isnan(row[HELD_SHAPE]))
+
+
+def has_glme(table: Floats) -> bool:
+    return any(map(needs_covariance, table))

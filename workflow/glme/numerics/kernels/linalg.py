@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from glme.numerics.kernels.compiler import Floats, Integers, kernel, vectorised_kernel
 
 # A pivot this small beside its diagonal entry is rounding error.
@@ -28,12 +26,18 @@ def factorise(matrix: Floats) -> bool:
 
 
 @kernel
-def solve(factor: Floats, vector: Floats) -> None:
-    """Overwrite `vector` with the solution of the system that `factorise` was given."""
+def whiten(factor: Floats, vector: Floats) -> None:
+    """Overwrite `vector` with its product by the inverse of the lower triangle `factor`."""
     for row in range(len(vector)):
         for k in range(row):
             vector[row] -= factor[row, k] * vector[k]
         vector[row] /= factor[row, row]
+
+
+@kernel
+def solve(factor: Floats, vector: Floats) -> None:
+    """Overwrite `vector` with the solution of the system that `factorise` was given."""
+    whiten(factor, vector)
     for row in range(len(vector) - 1, -1, -1):
         for k in range(row + 1, len(vector)):
             vector[row] -= factor[k, row] * vector[k]
@@ -50,9 +54,10 @@ def assign(target: Floats, source: Floats) -> None:
 @vectorised_kernel
 def predict(design: Floats, coefficients: Floats, out: Floats) -> None:
     """`out = coefficients @ design`, for a design with a row a covariate."""
+    coefficient = coefficients[0]
     for i in range(len(out)):
-        out[i] = 0.0
-    for row in range(len(design)):
+        out[i] = coefficient * design[0, i]
+    for row in range(1, len(design)):
         coefficient = coefficients[row]
         for i in range(len(out)):
             out[i] += coefficient * design[row, i]
@@ -62,11 +67,15 @@ def predict(design: Floats, coefficients: Floats, out: Floats) -> None:
 def least_squares(design: Floats, y: Floats, weights: Floats, gram: Floats, out: Floats) -> bool:
     """Weighted least squares into `out`, with `gram` as scratch. False if it is singular."""
     for row in range(len(design)):
-        total = 0.0
+        # Three sums in one pass, which are all that a straight line needs.
+        with_y = with_first = with_itself = 0.0
         for i in range(len(y)):
-            total += weights[i] * design[row, i] * y[i]
-        out[row] = total
-        for column in range(row + 1):
+            weighted = weights[i] * design[row, i]
+            with_y += weighted * y[i]
+            with_first += weighted * design[0, i]
+            with_itself += weighted * design[row, i]
+        out[row], gram[row, 0], gram[row, row] = with_y, with_first, with_itself
+        for column in range(1, row):
             total = 0.0
             for i in range(len(y)):
                 total += weights[i] * design[row, i] * design[column, i]
@@ -112,14 +121,3 @@ def _heapsort(values: Floats, order: Integers) -> None:
                 break
             order[root], order[child] = order[child], order[root]
             root = child
-
-
-@kernel
-def ascending(values: Floats) -> Floats:
-    """A sorted copy."""
-    order = np.arange(len(values))
-    sort_order(values, order)
-    result = np.empty(len(values))
-    for rank in range(len(values)):
-        result[rank] = values[order[rank]]
-    return result

@@ -11,7 +11,7 @@ import numpy as np
 
 from glme.numerics import status
 from glme.numerics.kernels import gev
-from glme.numerics.kernels.compiler import Floats, kernel
+from glme.numerics.kernels.compiler import Floats, allocating_kernel, kernel
 from glme.numerics.kernels.linalg import factorise
 
 Triple = tuple[float, float, float]
@@ -120,7 +120,7 @@ def _bootstrap(ordered: Floats, a: int, b: int) -> float:
     return covariance
 
 
-@kernel
+@allocating_kernel
 def covariance(ordered: Floats, bootstrap: bool, sums: Floats, eta: int) -> Floats:
     """The covariance of the moments that `sums`, from `from_maxima`, defines.
 
@@ -143,7 +143,7 @@ def covariance(ordered: Floats, bootstrap: bool, sums: Floats, eta: int) -> Floa
     return result
 
 
-@kernel
+@allocating_kernel
 def covariance_factor(ordered: Floats, sums: Floats, eta: int) -> tuple[Floats, int]:
     """The Cholesky factor (lower triangle) of the covariance that a GLME uses, and its flags."""
     # The unbiased estimate needs two draws with no value in common.

@@ -11,80 +11,96 @@ from typing import NamedTuple
 import numpy as np
 
 from glme.numerics.kernels import gev, penalty_terms
-from glme.numerics.kernels.compiler import Floats, Integers, kernel, vectorised_kernel
-from glme.numerics.kernels.linalg import predict, solve, sort_order
-from glme.numerics.kernels.lmoments import Triple, rank_weights
+from glme.numerics.kernels.compiler import (
+    Floats,
+    Integers,
+    allocating_kernel,
+    kernel,
+    vectorised_kernel,
+)
+from glme.numerics.kernels.linalg import assign, predict, sort_order, whiten
+from glme.numerics.kernels.lmoments import rank_weights
 from glme.numerics.kernels.penalty_terms import Term
 
 GUMBEL_LMOMENTS = (float(np.euler_gamma), math.log(2), math.log(9 / 8))
 LOCATION, LOG_SCALE, SHAPE = range(3)
+# The rows of a problem's `values`. Z is `(x - mu) / sigma`, and RATE is `1 / sigma`.
+X, Z, LOG_SIGMA, RATE, Y = range(5)
+# The objective's first and second derivative by each y.
+PULL, BEND = range(5, 7)
+# Row FIRST + r is the derivative of y by LOCATION, LOG_SCALE or SHAPE. Row SECOND + 3 r + s is
+# its second derivative, for s <= r.
+FIRST, SECOND, ROWS = 7, 10, 19
+# Nearness to the end of the support, as -log(1 - xi z). Steps bend to follow a value that is close,
+# and the distance takes the `y` of one that is pressed against it as a parameter.
+CLOSE_TO_END, PRESSED_TO_END = 3.0, 7.0
 
 
 class Problem(NamedTuple):
-    """One sample's objective, and the arrays that evaluating it works in."""
+    """One sample's objective. Its arrays are few, as each one slows the compiler at every call."""
 
-    x: Floats
+    values: Floats  # a column an observation
     design: Floats  # a row a parameter: its covariate, or ones
     locations: int  # how many of the parameters belong to the location
-    factor: Floats  # Cholesky factor of the L-moments' covariance; empty for the likelihood
-    z: Floats  # (x - mu) / sigma
-    log_sigma: Floats
-    y: Floats
-    first: Floats  # first[r, i]: the derivative of y[i] by LOCATION, LOG_SCALE or SHAPE
-    second: Floats  # second[r, s, i], for s <= r
-    weights: Floats  # scratch, two rows
+    # A row a rank: its weights in the L-moments. The Gumbel's L-moments are the last row. All are
+    # whitened, so that the distance is a sum of squares. The likelihood has no rows.
+    moments: Floats
     order: Integers  # sorts y
 
 
-@kernel
+@allocating_kernel
 def new_problem(x: Floats, design: Floats, locations: int, factor: Floats) -> Problem:
+    """`factor` is Cholesky's, of the L-moments' covariance. For the likelihood it is empty."""
     n = len(x)
-    z, log_sigma, y = np.empty(n), np.empty(n), np.empty(n)
-    first, second, weights = np.empty((3, n)), np.empty((3, 3, n)), np.empty((2, n))
-    order = np.arange(n)
-    return Problem(x, design, locations, factor, z, log_sigma, y, first, second, weights, order)
+    values, moments = np.empty((ROWS, n)), np.empty((n + 1 if len(factor) else 0, 3))
+    assign(values[X], x)
+    for rank in range(len(moments)):
+        row = moments[rank]
+        row[0], row[1], row[2] = rank_weights(rank, n) if rank < n else GUMBEL_LMOMENTS
+        whiten(factor, row)
+    return Problem(values, design, locations, moments, np.arange(n))
 
 
 @kernel
 def standardise(problem: Problem, theta: Floats) -> None:
-    """Fill `z` and `log_sigma`, and leave `1 / sigma` in the first row of `weights`."""
-    x, z, log_sigma, split = problem.x, problem.z, problem.log_sigma, problem.locations
-    inverse_sigma = problem.weights[0]
-    predict(problem.design[:split], theta[:split], z)
-    predict(problem.design[split:-1], theta[split:-1], log_sigma)
-    is_constant = len(theta) == split + 2
-    for i in range(len(x)):
-        inverse_sigma[i] = inverse_sigma[0] if is_constant and i else math.exp(-log_sigma[i])
-        z[i] = (x[i] - z[i]) * inverse_sigma[i]
+    """Fill the rows Z, LOG_SIGMA and RATE."""
+    values, split = problem.values, problem.locations
+    predict(problem.design[:split], theta[:split], values[Z])
+    predict(problem.design[split:-1], theta[split:-1], values[LOG_SIGMA])
+    rate = 0.0
+    for i in range(values.shape[1]):
+        if i == 0 or len(theta) > split + 2:
+            rate = math.exp(-values[LOG_SIGMA, i])
+        values[RATE, i], values[Z, i] = rate, (values[X, i] - values[Z, i]) * rate
 
 
 @kernel
-def _transform(problem: Problem, theta: Floats) -> bool:
-    """Fill `y` and its derivatives. False if a value lies outside the support."""
-    standardise(problem, theta)
-    xi, first, second = theta[-1], problem.first, problem.second
-    for i in range(len(problem.x)):
-        z, rate = problem.z[i], problem.weights[0, i]
-        u = xi * z
-        if not u < 1:
+def _transform(values: Floats, xi: float) -> bool:
+    """Fill the row Y and its derivatives. False if a value lies outside the support."""
+    for i in range(values.shape[1]):
+        if not xi * values[Z, i] < 1:
             return False
+        values[Y, i] = gev.to_gumbel(values[Z, i], xi)
+    per_xi = 1 / xi if xi else 0.0
+    for i in range(values.shape[1]):
+        z, rate = values[Z, i], values[RATE, i]
+        u = xi * z
         v = 1 / (1 - u)
-        y = problem.y[i] = gev.to_gumbel(z, xi)
         if abs(u) > 1e-3:
-            y_xi = (z * v - y) / xi
-            y_xi_xi = (z * z * v * v - 2 * y_xi) / xi
+            y_xi = (z * v - values[Y, i]) * per_xi
+            y_xi_xi = (z * z * v * v - 2 * y_xi) * per_xi
         else:  # the closed forms cancel here
-            y_xi = z * z * (1 / 2 + u * (2 / 3 + u * (3 / 4 + u * 4 / 5)))
-            y_xi_xi = z * z * z * (2 / 3 + u * (3 / 2 + u * 12 / 5))
-        first[LOCATION, i] = -rate * v
-        first[LOG_SCALE, i] = -z * v
-        first[SHAPE, i] = y_xi
-        second[LOCATION, LOCATION, i] = xi * rate * rate * v * v
-        second[LOG_SCALE, LOCATION, i] = rate * v * v
-        second[LOG_SCALE, LOG_SCALE, i] = z * v * v
-        second[SHAPE, LOCATION, i] = -rate * z * v * v
-        second[SHAPE, LOG_SCALE, i] = -z * z * v * v
-        second[SHAPE, SHAPE, i] = y_xi_xi
+            y_xi = z * z * (1 / 2 + u * (2 / 3 + u * (3 / 4 + u * 0.8)))
+            y_xi_xi = z * z * z * (2 / 3 + u * (3 / 2 + u * 2.4))
+        values[FIRST + LOCATION, i] = -rate * v
+        values[FIRST + LOG_SCALE, i] = -z * v
+        values[FIRST + SHAPE, i] = y_xi
+        values[SECOND + 3 * LOCATION + LOCATION, i] = xi * rate * rate * v * v
+        values[SECOND + 3 * LOG_SCALE + LOCATION, i] = rate * v * v
+        values[SECOND + 3 * LOG_SCALE + LOG_SCALE, i] = z * v * v
+        values[SECOND + 3 * SHAPE + LOCATION, i] = -rate * z * v * v
+        values[SECOND + 3 * SHAPE + LOG_SCALE, i] = -z * z * v * v
+        values[SECOND + 3 * SHAPE + SHAPE, i] = y_xi_xi
     return True
 
 
@@ -96,22 +112,49 @@ def _role(parameter: int, locations: int, count: int) -> int:
 
 
 @kernel
+def _edge(values: Floats, xi: float) -> int:
+    """The value nearest the end of the support."""
+    edge = 0
+    for i in range(values.shape[1]):
+        if xi * values[Z, i] > xi * values[Z, edge]:
+            edge = i
+    return edge
+
+
+@kernel
+def _pin(values: Floats, rates: Floats, edge: int) -> None:
+    """Make the derivatives by LOG_SCALE those by the `y` of this value, as the others hold it.
+
+    By the scale itself, the Hessian is too stiff for floating point. Second derivatives are left
+    out (Gauss-Newton), and `rescale` turns the step back into a scale.
+    """
+    per_y = 1 / values[FIRST + LOG_SCALE, edge]
+    per_location = -values[FIRST + LOCATION, edge] * rates[edge] * per_y
+    per_shape = -values[FIRST + SHAPE, edge] * per_y
+    for i in range(len(rates)):
+        by_scale = values[FIRST + LOG_SCALE, i]
+        values[FIRST + LOCATION, i] += by_scale * per_location / rates[i]
+        values[FIRST + LOG_SCALE, i] = by_scale * per_y
+        values[FIRST + SHAPE, i] += by_scale * per_shape
+        for row in range(SECOND, ROWS):
+            values[row, i] = 0.0
+    values[FIRST + LOCATION, edge] = values[FIRST + SHAPE, edge] = 0.0
+
+
+@kernel
 def edge_of(problem: Problem, xi: float, slopes: Floats) -> tuple[int, float]:
     """The value nearest the end of the support, and its `y`. Fills the derivatives of that `y`."""
-    edge = 0
-    for i in range(len(problem.z)):
-        if xi * problem.z[i] > xi * problem.z[edge]:
-            edge = i
+    values, edge = problem.values, _edge(problem.values, xi)
     for a in range(len(slopes)):
         role = _role(a, problem.locations, len(slopes))
-        slopes[a] = problem.design[a, edge] * problem.first[role, edge]
-    return edge, problem.y[edge]
+        slopes[a] = problem.design[a, edge] * values[FIRST + role, edge]
+    return edge, values[Y, edge]
 
 
 @kernel
 def rescale(problem: Problem, theta: Floats, i: int, y: float) -> None:
     """Change the scale so that value `i` has the Gumbel variate `y`, if a scale can."""
-    gap, log_sigma = problem.x[i], 0.0
+    gap, log_sigma = problem.values[X, i], 0.0
     for a in range(len(theta) - 1):
         if a < problem.locations:
             gap -= theta[a] * problem.design[a, i]
@@ -124,19 +167,19 @@ def rescale(problem: Problem, theta: Floats, i: int, y: float) -> None:
 
 @vectorised_kernel
 def _add_chain_rule(problem: Problem, gradient: Floats, hessian: Floats) -> None:
-    """Add the derivatives by `theta` of a sum of f(y[i]), given f' and f'' in `weights`."""
-    design, first, second, weights = problem.design, problem.first, problem.second, problem.weights
+    """Add the derivatives by `theta` of a sum of f(y[i]), given f' and f'' as PULL and BEND."""
+    design, values = problem.design, problem.values
     for a in range(len(design)):
         r = _role(a, problem.locations, len(design))
-        total = 0.0
+        first_a, total = values[FIRST + r], 0.0
         for i in range(design.shape[1]):
-            total += design[a, i] * weights[0, i] * first[r, i]
+            total += design[a, i] * values[PULL, i] * first_a[i]
         gradient[a] += total
         for b in range(a + 1):
             s = _role(b, problem.locations, len(design))
-            total = 0.0
+            first_b, second, total = values[FIRST + s], values[SECOND + 3 * r + s], 0.0
             for i in range(design.shape[1]):
-                bend = weights[0, i] * second[r, s, i] + weights[1, i] * first[r, i] * first[s, i]
+                bend = values[PULL, i] * second[i] + values[BEND, i] * first_a[i] * first_b[i]
                 total += design[a, i] * design[b, i] * bend
             hessian[a, b] += total
 
@@ -144,22 +187,22 @@ def _add_chain_rule(problem: Problem, gradient: Floats, hessian: Floats) -> None
 @vectorised_kernel
 def _likelihood(problem: Problem, xi: float, gradient: Floats, hessian: Floats) -> float:
     """The sum of `log sigma + (1 - xi) y + exp(-y)`, set up for the chain rule."""
-    y, design, first, weights = problem.y, problem.design, problem.first, problem.weights
+    design, values = problem.design, problem.values
     value = 0.0
-    for i in range(len(y)):
-        tail = math.exp(-y[i])
-        value += problem.log_sigma[i] + (1 - xi) * y[i] + tail
-        weights[0, i], weights[1, i] = 1 - xi - tail, tail
+    for i in range(values.shape[1]):
+        tail = math.exp(-values[Y, i])
+        value += values[LOG_SIGMA, i] + (1 - xi) * values[Y, i] + tail
+        values[PULL, i], values[BEND, i] = 1 - xi - tail, tail
     # The chain rule misses `log sigma` and the factor `1 - xi`.
     for a in range(len(design)):
         role = _role(a, problem.locations, len(design))
+        term, first = values[Y] if role == SHAPE else design[a], values[FIRST + role]
         direct = cross = 0.0
-        for i in range(len(y)):
-            direct += -y[i] if role == SHAPE else design[a, i]
-            cross += design[a, i] * first[role, i]
-        gradient[a] = 0.0 if role == LOCATION else direct
-        for row in range(a, len(design)):
-            hessian[row, a] = 0.0
+        for i in range(values.shape[1]):
+            direct += term[i]
+            cross += design[a, i] * first[i]
+        if role != LOCATION:
+            gradient[a] = -direct if role == SHAPE else direct
         hessian[-1, a] = -2 * cross if role == SHAPE else -cross
     return value
 
@@ -167,34 +210,27 @@ def _likelihood(problem: Problem, xi: float, gradient: Floats, hessian: Floats) 
 @kernel
 def _distance(problem: Problem, gradient: Floats, hessian: Floats) -> float:
     """`miss' V^-1 miss / 2` with `miss = l(y) - lambda`, set up for the chain rule."""
-    y, order, n = problem.y, problem.order, len(problem.y)
-    sort_order(y, order)
-    # Rows 0 to 2 are the derivatives of `miss` by the three parameters, and row 3 is `miss`.
-    table = np.zeros((4, 3))
-    for rank in range(n):
-        i, weights = order[rank], rank_weights(rank, n)
-        for moment in range(3):
-            table[3, moment] += weights[moment] * y[i]
-            for a in range(3):
-                table[a, moment] += weights[moment] * problem.design[a, i] * problem.first[a, i]
+    values, moments, order = problem.values, problem.moments, problem.order
+    sort_order(values[Y], order)
+    for i in range(len(order)):
+        values[PULL, i] = values[BEND, i] = 0.0
+    value = 0.0
     for moment in range(3):
-        table[3, moment] -= GUMBEL_LMOMENTS[moment]
-    pulls = table.copy()
-    for a in range(4):
-        solve(problem.factor, pulls[a])
-    for rank in range(n):
-        problem.weights[0, order[rank]] = _dot(pulls[3], rank_weights(rank, n))
-        problem.weights[1, rank] = 0.0
-    for a in range(3):
-        gradient[a] = 0.0
-        for b in range(a + 1):
-            hessian[a, b] = _dot(pulls[a], table[b])
-    return _dot(pulls[3], table[3]) / 2
-
-
-@kernel
-def _dot(left: Floats, right: Floats | Triple) -> float:
-    return left[0] * right[0] + left[1] * right[1] + left[2] * right[2]
+        miss, by_location, by_scale, by_shape = -moments[-1, moment], 0.0, 0.0, 0.0
+        for rank in range(len(order)):
+            i, weight = order[rank], moments[rank, moment]
+            miss += weight * values[Y, i]
+            by_location += weight * values[FIRST + LOCATION, i] * problem.design[0, i]
+            by_scale += weight * values[FIRST + LOG_SCALE, i]
+            by_shape += weight * values[FIRST + SHAPE, i]
+        for rank in range(len(order)):
+            values[PULL, order[rank]] += miss * moments[rank, moment]
+        slopes = by_location, by_scale, by_shape
+        for a in range(3):
+            for b in range(a + 1):
+                hessian[a, b] += slopes[a] * slopes[b]
+        value += miss * miss / 2
+    return value
 
 
 @kernel
@@ -202,9 +238,17 @@ def evaluate(
     problem: Problem, term: Term, theta: Floats, gradient: Floats, hessian: Floats
 ) -> float:
     """The penalised objective, infinite outside the support. Fills the Hessian's lower half."""
-    if not _transform(problem, theta):
+    standardise(problem, theta)
+    if not _transform(problem.values, theta[-1]):
         return math.inf
-    if len(problem.factor):
+    for a in range(len(theta)):
+        gradient[a] = 0.0
+        for b in range(a + 1):
+            hessian[a, b] = 0.0
+    if len(problem.moments):
+        edge = _edge(problem.values, theta[-1])
+        if theta[-1] * problem.values[Y, edge] > PRESSED_TO_END:
+            _pin(problem.values, problem.design[0], edge)
         value = _distance(problem, gradient, hessian)
     else:
         value = _likelihood(problem, theta[-1], gradient, hessian)

@@ -5,12 +5,21 @@ efficient coefficients. The S-estimate has many local minima, so it is a tournam
 fits to small subsets of the data. The subsets depend on the sample's size alone.
 """
 
+import functools
+import itertools
 import math
 
 import numpy as np
 
-from glme.numerics.kernels.compiler import Floats, kernel, vectorised_kernel
-from glme.numerics.kernels.linalg import least_squares, predict
+from glme.numerics.kernels.compiler import (
+    Floats,
+    Integers,
+    allocating_kernel,
+    entry,
+    kernel,
+    vectorised_kernel,
+)
+from glme.numerics.kernels.linalg import assign, least_squares, predict
 
 S_TUNING = 1.54764
 M_TUNING = 4.685061
@@ -19,56 +28,38 @@ STARTS_PER_COVARIATE = 250
 REFINED_STARTS = 24
 ITERATED_STARTS = 4
 MOST_STEPS = 500
+# The last relative change of a scale that only guides the next step. Its error is the square.
+ROUGH_SCALE = 0.03
 # On data of unit spread, a smaller scale is an exact fit.
 ZERO_SCALE = 1e-10
 
 
-@kernel
-def subset_fits(design: Floats) -> tuple[Floats, Floats]:
+@functools.lru_cache(maxsize=4)
+def _subsets(design_bytes: bytes, count: int) -> tuple[Integers, Floats]:
     """Subsets of as many observations as coefficients, and the inverse of each one's design.
 
-    Samples on the same design share these. Singular subsets, as binary covariates give, are
-    avoided by taking only observations that add a new direction (Koller and Stahel, 2017).
+    Singular subsets, as binary covariates give, are avoided by taking only observations that add
+    a new direction (Koller and Stahel, 2017).
     """
-    count, n = design.shape
-    starts = STARTS_PER_COVARIATE * max(count - 1, 1)
-    members, inverses = np.empty((starts, count)), np.zeros((starts, count, count))
-    state = 1
-    for start in range(starts):
-        inverse = inverses[start]
-        for a in range(count):
-            inverse[a, a] = 1.0
-        for slot in range(count):
-            state = state * 48271 % 2147483647  # Park and Miller's generator
-            for offset in range(n):
-                members[start, slot] = i = (state + offset) % n
-                if _pivot(inverse, design[:, i], slot):
-                    break
-    return members, inverses
-
-
-@kernel
-def _pivot(inverse: Floats, observation: Floats, slot: int) -> bool:
-    """One Gauss-Jordan step: row `slot` of `inverse` gets to answer for this observation alone."""
-    count = len(inverse)
-    loads = np.zeros(count)
-    for a in range(count):
-        for b in range(count):
-            loads[a] += inverse[a, b] * observation[b]
-    largest = slot
-    for a in range(slot, count):
-        if abs(loads[a]) > abs(loads[largest]):
-            largest = a
-    if abs(loads[largest]) < 1e-9:
-        return False
-    loads[slot], loads[largest] = loads[largest], loads[slot]
-    for b in range(count):
-        inverse[slot, b], inverse[largest, b] = inverse[largest, b], inverse[slot, b]
-        inverse[slot, b] /= loads[slot]
-        for a in range(count):
-            if a != slot:
-                inverse[a, b] -= loads[a] * inverse[slot, b]
-    return True
+    observations = np.frombuffer(design_bytes).reshape(count, -1).T
+    n, starts = len(observations), STARTS_PER_COVARIATE * max(count - 1, 1)
+    # Park and Miller's generator.
+    states = itertools.accumulate([48271] * (starts * count), lambda a, b: a * b % 2147483647)
+    members = np.reshape(list(states), (starts, count)) % n
+    # Projects an observation on the directions that its subset still lacks.
+    lacking = np.tile(np.eye(count), (starts, 1, 1))
+    for slot in range(count):
+        news, pending = np.zeros((starts, count)), np.arange(starts)
+        for _ in range(n):
+            news[pending] = np.einsum(
+                "kab,kb->ka", lacking[pending], observations[members[pending, slot]]
+            )
+            pending = pending[np.abs(news[pending]).max(axis=1) < 1e-9]
+            if not len(pending):
+                break
+            members[pending, slot] = (members[pending, slot] + 1) % n
+        lacking -= news[:, :, None] * news[:, None] / (news**2).sum(axis=1)[:, None, None]
+    return members, np.linalg.inv(observations[members])
 
 
 @vectorised_kernel
@@ -85,15 +76,36 @@ def _loss(y: Floats, fitted: Floats, width: float, weights: Floats) -> tuple[flo
     return loss, slope
 
 
+@vectorised_kernel
+def _losses(design: Floats, y: Floats, starts: Floats, width: float, losses: Floats) -> None:
+    """`_loss` of all starts at once. They have a column each, and a last row to work in."""
+    residuals, rate = starts[-1], 1 / width
+    for k in range(len(losses)):
+        losses[k] = len(y)
+    for i in range(len(y)):
+        for k in range(len(losses)):
+            residuals[k] = y[i] - starts[0, k]
+        for a in range(1, len(design)):
+            for k in range(len(losses)):
+                residuals[k] -= design[a, i] * starts[a, k]
+        for k in range(len(losses)):
+            rest = 1 - (residuals[k] * rate) ** 2
+            losses[k] -= rest * rest * rest if rest > 0 else 0.0
+
+
 @kernel
-def _scale(y: Floats, fitted: Floats, target: float, scale: float, weights: Floats) -> float:
+def _scale(
+    y: Floats, fitted: Floats, target: float, scale: float, tolerance: float, weights: Floats
+) -> float:
     """The scale at which the loss is `target`, by Newton's method inside a shrinking bracket."""
     low, high = 0.0, math.inf
     for _ in range(MOST_STEPS):
         loss, slope = _loss(y, fitted, S_TUNING * scale, weights)
         change = (loss - target) / (slope + 1e-300)
-        if abs(change) < 1e-6 or scale < ZERO_SCALE or high - low < 1e-12 * scale:
-            return scale * (1 + change) if abs(change) < 1e-6 else scale
+        if abs(change) < tolerance:
+            return scale * (1 + change)
+        if scale < ZERO_SCALE or high - low < 1e-12 * scale:
+            break
         low, high = (scale, high) if loss > target else (low, scale)
         scale *= 1 + min(max(change, -0.5), 1.0)
         if not low < scale < high:
@@ -107,25 +119,27 @@ def _iterate(
     y: Floats,
     coefficients: Floats,
     scale: float,
-    is_s_step: bool,
+    target: float,
     tolerance: float,
     steps: int,
     work: Floats,
     gram: Floats,
 ) -> float:
-    """Reweighted least squares, in place. An S-step updates the scale too, and returns it."""
-    count, n = design.shape
+    """Reweighted least squares, in place. Given a `target` loss, it is an S-step, and updates the
+    scale too, which it returns.
+    """
+    count = len(design)
     fitted, weights, update = work[0], work[1], work[2, :count]
     change = math.inf
     for step in range(steps + 1):
+        is_last = step == steps or change < tolerance * scale
         predict(design, coefficients, fitted)
-        if is_s_step:
-            scale = _scale(y, fitted, (n - count) / 2, scale, weights)
+        if not math.isnan(target):
+            precision = tolerance if is_last else ROUGH_SCALE
+            scale = _scale(y, fitted, target, scale, precision, weights)
         else:
             _loss(y, fitted, M_TUNING * scale, weights)
-        if step == steps or change < tolerance * scale or scale < ZERO_SCALE:
-            break
-        if not least_squares(design, y, weights, gram, update):
+        if is_last or scale <= ZERO_SCALE or not least_squares(design, y, weights, gram, update):
             break
         change = 0.0
         for a in range(count):
@@ -134,51 +148,7 @@ def _iterate(
     return scale
 
 
-@kernel
-def mm_regression(
-    design: Floats, y: Floats, subsets: tuple[Floats, Floats]
-) -> tuple[Floats, float]:
-    """The coefficients, and the robust scale: below `ZERO_SCALE` for an exact fit.
-
-    `design` has a row a coefficient, ones first. It and `y` should have about unit spread.
-    """
-    count, n = design.shape
-    members, inverses = subsets
-    work, gram = np.empty((3, n)), np.empty((count, count))
-    fitted, weights = work[0], work[1]
-
-    # A start has a smaller scale than another exactly if its loss at that scale is smaller.
-    starts, scores = np.zeros((len(members), count)), np.empty(len(members))
-    scale, target = 1.0, (n - count) / 2
-    for k in range(len(starts)):
-        for slot in range(count):
-            for a in range(count):
-                starts[k, a] += inverses[k, slot, a] * y[int(members[k, slot])]
-        if k < REFINED_STARTS:
-            predict(design, starts[k], fitted)
-            if k == 0 or _loss(y, fitted, S_TUNING * scale, weights)[0] < target:
-                scale = max(_scale(y, fitted, target, scale, weights), ZERO_SCALE)
-    for k in range(len(starts)):
-        predict(design, starts[k], fitted)
-        scores[k] = _loss(y, fitted, S_TUNING * scale, weights)[0]
-
-    for size, tolerance, steps in (
-        (REFINED_STARTS * max(count - 1, 1), 1e-3, 2),
-        (ITERATED_STARTS * max(count - 1, 1), 1e-3, MOST_STEPS),
-        (1, 1e-6, MOST_STEPS),
-    ):
-        starts = _best(starts, scores, size)
-        scores = np.empty(len(starts))
-        for k in range(len(starts)):
-            scale = _iterate(design, y, starts[k], scale, True, tolerance, steps, work, gram)
-            scores[k] = scale
-            scale = max(scale, ZERO_SCALE)
-    if scores[0] > ZERO_SCALE:
-        _iterate(design, y, starts[0], scale, False, 1e-9, steps, work, gram)
-    return starts[0], scores[0]
-
-
-@kernel
+@allocating_kernel
 def _best(starts: Floats, scores: Floats, size: int) -> Floats:
     """The `size` starts of lowest score, less those that only repeat another."""
     kept, kept_scores = np.empty((size, starts.shape[1])), np.empty(size)
@@ -198,3 +168,58 @@ def _best(starts: Floats, scores: Floats, size: int) -> Floats:
         for a in range(starts.shape[1]):
             kept[slot, a] = starts[k, a]
     return kept[:filled]
+
+
+@entry(
+    "void(f8[:, ::1], f8[:, ::1], i8[:, ::1], f8[:, :, ::1], f8[:, ::1], f8[::1])",
+    is_always_hot=True,
+)
+def _tournaments(
+    ys: Floats, design: Floats, members: Integers, inverses: Floats, lines: Floats, scales: Floats
+) -> None:
+    count, n = design.shape
+    work, gram, scores = np.empty((3, n)), np.empty((count, count)), np.empty(len(members))
+    by_row, by_column = np.empty((len(members), count)), np.empty((count + 1, len(members)))
+    fitted, weights, target = work[0], work[1], (n - count) / 2
+    for sample in range(len(ys)):
+        y, starts, scale = ys[sample], by_row, 1.0
+        if not math.isfinite(y[0]):
+            continue
+        for k in range(len(starts)):
+            for a in range(count):
+                total = 0.0
+                for slot in range(count):
+                    total += inverses[k, a, slot] * y[members[k, slot]]
+                starts[k, a] = by_column[a, k] = total
+        # A start has a smaller scale than another exactly if its loss at that scale is smaller.
+        for k in range(REFINED_STARTS):
+            predict(design, starts[k], fitted)
+            if k == 0 or _loss(y, fitted, S_TUNING * scale, weights)[0] < target:
+                scale = max(_scale(y, fitted, target, scale, ROUGH_SCALE, weights), ZERO_SCALE)
+        _losses(design, y, by_column, S_TUNING * scale, scores)
+
+        for size, tolerance, steps in (
+            (REFINED_STARTS * max(count - 1, 1), 1e-3, 2),
+            (ITERATED_STARTS * max(count - 1, 1), 1e-3, MOST_STEPS),
+            (1, 1e-5, MOST_STEPS),
+        ):
+            starts = _best(starts, scores, size)
+            for k in range(len(starts)):
+                scores[k] = _iterate(
+                    design, y, starts[k], scale, target, tolerance, steps, work, gram
+                )
+                scale = max(scores[k], ZERO_SCALE)
+        if scale > ZERO_SCALE:
+            _iterate(design, y, starts[0], scale, math.nan, 1e-9, steps, work, gram)
+        assign(lines[sample], starts[0])
+        scales[sample] = scale
+
+
+def mm_regression(design: Floats, ys: Floats) -> tuple[Floats, Floats]:
+    """Each row's coefficients, and its robust scale: `ZERO_SCALE` for an exact fit.
+
+    `design` has a row a coefficient, ones first. It and `ys` should have about unit spread.
+    """
+    lines, scales = np.full((len(ys), len(design)), math.nan), np.full(len(ys), math.nan)
+    _tournaments(ys, design, *_subsets(design.tobytes(), len(design)), lines, scales)
+    return lines, scales

@@ -10,98 +10,79 @@ import numpy as np
 
 from glme.numerics import status
 from glme.numerics.kernels import gev, lmoments
-from glme.numerics.kernels.compiler import Floats, kernel
-from glme.numerics.kernels.linalg import ascending, assign, least_squares, predict
+from glme.numerics.kernels.compiler import Floats, Integers, entry
+from glme.numerics.kernels.linalg import assign, least_squares, predict
 from glme.numerics.kernels.regression import ZERO_SCALE, mm_regression
 
 RECIPES = ("published", "text", "likelihood")
 PUBLISHED, TEXT, LIKELIHOOD = range(len(RECIPES))
 
-Subsets = tuple[Floats, Floats]
+
+def along(design: Floats, coefficients: Floats) -> Floats:
+    """`coefficients @ design`, with digits that do not depend on how many samples there are."""
+    return (coefficients[:, :, None] * design).sum(axis=1)
 
 
-@kernel
-def _ordinary_fit(design: Floats, y: Floats) -> Floats:
-    coefficients = np.empty(len(design))
-    least_squares(design, y, design[0], np.empty((len(design), len(design))), coefficients)
-    return coefficients
-
-
-@kernel
-def _exponential_fit(design: Floats, sizes: Floats) -> tuple[Floats, bool]:
-    """Least squares for `sizes = exp(coefficients @ design)`, by Gauss-Newton from a constant."""
+@entry("void(f8[:, ::1], f8[:, ::1], f8[:, ::1], i8[::1])")
+def _fit_exponentials(samples: Floats, design: Floats, fits: Floats, flags: Integers) -> None:
+    """Least squares for `sample = exp(fit @ design)`, by Gauss-Newton from the `fits` given."""
     count, n = design.shape
-    coefficients, step, gram = np.zeros(count), np.zeros(count), np.empty((count, count))
-    trial, fitted, misses, weights = np.zeros(count), np.empty(n), np.empty(n), np.empty(n)
-    coefficients[0] = math.log(_ordinary_fit(design[:1], sizes)[0])
-    best, length = math.inf, 1.0
-    for _ in range(5000):
-        change = squares = 0.0
-        for a in range(count):
-            trial[a] = coefficients[a] + length * step[a]
-            change += abs(length * step[a])
-        predict(design, trial, fitted)
-        for i in range(n):
-            curve = math.exp(fitted[i])
-            squares += (sizes[i] - curve) ** 2
-            misses[i], weights[i] = sizes[i] / curve - 1, curve * curve
-        if best < math.inf and change < 1e-10:
-            return coefficients, True
-        length /= 2
-        if squares < best:
-            assign(coefficients, trial)
-            best, length = squares, 1.0
-            if not least_squares(design, misses, weights, gram, step):
+    trial, gram = np.empty(count), np.empty((count, count))
+    fitted, misses, weights = np.empty(n), np.empty(n), np.empty(n)
+    for k in range(len(samples)):
+        best, length, step, has_converged = math.inf, 1.0, np.zeros(count), False
+        for _ in range(5000 if math.isfinite(samples[k, 0]) else 0):
+            change = squares = 0.0
+            for a in range(count):
+                trial[a] = fits[k, a] + length * step[a]
+                change += abs(length * step[a])
+            predict(design, trial, fitted)
+            for i in range(n):
+                curve = math.exp(fitted[i])
+                squares += (samples[k, i] - curve) ** 2
+                misses[i], weights[i] = samples[k, i] / curve - 1, curve * curve
+            if has_converged := best < math.inf and change < 1e-10:
                 break
-    return coefficients, False
+            length /= 2
+            if squares < best:
+                assign(fits[k], trial)
+                best, length = squares, 1.0
+                if not least_squares(design, misses, weights, gram, step):
+                    break
+        flags[k] |= status.OK if has_converged else status.NOT_CONVERGED
 
 
-@kernel
+@entry("void(f8[:, ::1], f8[::1])")
+def _find_drifts(ordered: Floats, drifts: Floats) -> None:
+    """The standard GEV's mean over its standard deviation, at each sample's LME shape."""
+    for k in range(len(ordered)):
+        xi = lmoments.lme(*lmoments.sample_lmoments(ordered[k]))[2]
+        drifts[k] = gev.standard_mean(xi) / gev.standard_deviation(xi) if xi > -0.5 else 0.0
+
+
 def fixed_slopes(
-    x: Floats,
-    location: Floats,
-    scale: Floats,
-    subsets: tuple[Subsets, Subsets],
-    recipe: int,
-) -> tuple[Floats, Floats, int]:
-    """Coefficients on the designs `location` and `scale`, and flags. Ignore the intercepts."""
-    n = len(x)
-    centre, residuals, work = np.empty(n), np.empty(n), np.empty(n)
-    line, spread = mm_regression(location, x, subsets[0])
-    flags = status.EXACT_FIT if spread <= ZERO_SCALE else status.OK
+    x: Floats, location: Floats, scale: Floats, recipe: int
+) -> tuple[Floats, Floats, Integers]:
+    """Each sample's coefficients on `location` and on `scale`, and flags. Ignore the intercepts."""
+    lines, spreads = mm_regression(location, x)
+    flags = np.where(spreads <= ZERO_SCALE, status.EXACT_FIT, status.OK)
+    growths = np.zeros((len(x), len(scale)))
     if len(scale) == 1:
-        return line, np.zeros(1), flags
-    predict(location, line, centre)
-    mean = 0.0
-    for i in range(n):
-        residuals[i] = x[i] - centre[i]
-        mean += residuals[i] / n
-
+        return lines, growths, flags
+    residuals = x - along(location, lines)
     if recipe == TEXT:
-        for i in range(n):
-            work[i] = abs(residuals[i])
-        growth, has_converged = _exponential_fit(scale, work)
-        return line, growth, flags if has_converged else flags | status.NOT_CONVERGED
+        growths[:, 0] = np.log(np.abs(residuals).mean(axis=1))
+        _fit_exponentials(np.abs(residuals), scale, growths, flags)
+        return lines, growths, flags
 
-    for i in range(n):
-        # A zero's logarithm is floored: the regression gives so low a value no weight anyway.
-        work[i] = math.log(max(abs(residuals[i] - mean), ZERO_SCALE))
-    growth, spread = mm_regression(scale, work, subsets[1])
-    if spread <= ZERO_SCALE:
-        flags |= status.EXACT_FIT
+    deviations = residuals - residuals.mean(axis=1, keepdims=True)
+    # A zero's logarithm is floored: the regression gives so low a value no weight anyway.
+    growths, spreads = mm_regression(scale, np.log(np.maximum(np.abs(deviations), ZERO_SCALE)))
+    flags[spreads <= ZERO_SCALE] |= status.EXACT_FIT
 
     # The line follows the centre of the data, which drifts from the location as the scale grows.
-    sizes, steepest = np.empty(n), 0.0
-    for a in range(1, len(growth)):
-        if abs(growth[a]) > abs(steepest):
-            steepest = growth[a]
-    predict(scale, growth, sizes)
-    for i in range(n):
-        sizes[i] = math.exp(sizes[i])
-        work[i] = residuals[i] - np.sign(steepest * (residuals[i] - mean)) * sizes[i]
-    l1, l2, l3 = lmoments.sample_lmoments(ascending(work))
-    k = lmoments.lme(l1, l2, l3)[2]
-    drift = gev.standard_mean(k) / gev.standard_deviation(k) if k > -0.5 else 0.0
-    for i in range(n):
-        work[i] = centre[i] - drift * sizes[i]
-    return _ordinary_fit(location, work), growth, flags
+    steepest = np.take_along_axis(growths, 1 + np.abs(growths[:, 1:]).argmax(1)[:, None], 1)
+    sizes, drifts = np.exp(along(scale, growths)), np.empty(len(x))
+    _find_drifts(np.sort(residuals - np.sign(steepest * deviations) * sizes), drifts)
+    projection = np.linalg.solve(location @ location.T, location)
+    return lines - drifts[:, None] * (sizes[:, None] * projection).sum(axis=2), growths, flags

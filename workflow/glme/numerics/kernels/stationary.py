@@ -7,16 +7,13 @@ gives the rest in closed form, and the distance is `d^2 / var(d)` with `d = l3 -
 
 import math
 
-import numpy as np
-
 from glme.numerics import status
 from glme.numerics.kernels import gev, penalty_terms
 from glme.numerics.kernels.compiler import Floats, kernel
-from glme.numerics.kernels.linalg import ascending
 from glme.numerics.kernels.lmoments import Triple
 from glme.numerics.kernels.penalty_terms import Term
 
-GRID_STEP = 0.05
+LONGEST_STEP, SHORTEST_STEP = 0.05, 0.004
 FEWEST_STEPS = 12
 SHAPE_TOLERANCE = 1e-9
 GOLDEN = (3 - math.sqrt(5)) / 2
@@ -90,28 +87,33 @@ def _refine(
 def best_shape(moments: Triple, factor: Floats, term: Term, xi_lme: float) -> float:
     """The global minimum: scan a grid, then refine every dip, as there may be more than one."""
     lower, upper = penalty_terms.search_limits(term)
-    steps = max(FEWEST_STEPS, int((upper - lower) / GRID_STEP))
-    nodes = np.empty(steps + 3)
-    for i in range(steps + 1):
-        nodes[i] = min(lower + (upper - lower) * i / steps, upper)
+    # Where one huge value ties l3 to l2, the distance has a ridge of about this width.
+    ridge = factor[2, 2] / math.sqrt(factor[1, 0] ** 2 + factor[1, 1] ** 2)
+    step = min(max(ridge / 4, SHORTEST_STEP), LONGEST_STEP)
+    steps = max(FEWEST_STEPS, int((upper - lower) / step))
     # A long record or a sharp penalty digs a well that is narrower than the grid.
-    nodes[-2] = min(max(xi_lme, lower), upper)
-    nodes[-1] = min(max(penalty_terms.mode(term), lower), upper)
-    nodes = ascending(nodes)
+    wells = xi_lme, penalty_terms.mode(term)
 
     best, f_best = lower, math.inf
     left, f_left = lower, math.inf
     here, f_here = lower, _objective(moments, factor, term, lower)
-    for i in range(1, len(nodes) + 1):
+    node = 1
+    while True:
         right, f_right = upper, math.inf
-        if i < len(nodes):
-            if nodes[i] - here < SHAPE_TOLERANCE:
-                continue
-            right, f_right = nodes[i], _objective(moments, factor, term, nodes[i])
+        if node <= steps:
+            right = min(lower + (upper - lower) * node / steps, upper)
+            on_grid = right
+            for well in wells:
+                if here + SHAPE_TOLERANCE <= well <= right - SHAPE_TOLERANCE:
+                    right = well
+            node += right == on_grid
+            f_right = _objective(moments, factor, term, right)
         if f_left > f_here <= f_right:
             xi, value = _refine(moments, factor, term, left, here, right)
             if value < f_best:
                 best, f_best = xi, value
+        if right == here:
+            break
         left, f_left, here, f_here = here, f_here, right, f_right
     return best
 
