@@ -12,7 +12,7 @@ from glme import STATUSES
 from glme.analysis.tables import fits_table
 from glme.analysis.wording import SIGN_NOTE
 from glme.paper.tables import paper_tables, simulation_tables, trend_table
-from glme.render.files import read_csv, write_csv
+from glme.render.files import csv_text, read_csv, write_csv
 from glme.render.latex import escape
 from glme.render.tables import Table, to_latex, write_table
 from glme.render.wording import MINUS, NO_VALUE
@@ -169,3 +169,22 @@ def test_the_trend_table_names_a_missing_data_set():
 def test_html_shows_a_users_text_as_text():
     page = Table(pd.DataFrame({"<b>": ["<script>"]}), notes=("<i>",))._repr_html_()
     assert all(f"&lt;{tag}&gt;" in page for tag in ("b", "script", "i"))
+
+
+def test_a_csv_file_is_what_pandas_would_write():
+    numbers = [0.1 + 0.2, -0.0, 0.0, 1e-5, 1e22, float("inf"), float("nan"), 0.0]
+    frame = pd.DataFrame(
+        {
+            "number": numbers,
+            "single": pd.Series(numbers, dtype="float32"),
+            "count": range(8),
+            "gaps": pd.array([1, None] * 4, dtype="Int64"),
+            "flag": [True, False] * 4,
+            "text": ["a,b", 'a "b"', "a\nb", "", None, "é", " a", "1"],
+            "mixed": [1, 2.5, "a", None, True, float("nan"), 0.1, "b"],
+            "day": pd.to_datetime(["2020-01-31", None] * 4),
+            "hour": pd.date_range("2020-01-31", periods=8, freq="h"),
+        }
+    )
+    for part in (frame, frame[["number"]], frame[:0], frame[::-2]):
+        assert csv_text(part) == part.to_csv(index=False, lineterminator="\n")

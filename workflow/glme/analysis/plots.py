@@ -68,7 +68,7 @@ def line_styles(methods: Iterable[str], markers: bool = False) -> dict[str, dict
 @styled
 def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _QUANTITY) -> Figure:
     """The observations, under each method's return level."""
-    figure, (axes,) = new_figure(top=0.55)
+    figure, (axes,) = new_figure(top=0.55, stencil="series")
     time = "year" if "year" in series else "observation"
     styles = line_styles(series.method)
     observed = series[series.method == series.method.iloc[0]]
@@ -80,7 +80,7 @@ def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=time.capitalize(), ylabel=axis_label(quantity, unit))
     axes.set_title(f"Points: observed. Lines: {series.period.iloc[0]:g}-year return level.")
-    axes.grid(axis="y")
+    axes.grid(True, axis="y")
     add_legend(figure, axes, _legend_columns(axes))
     return figure
 
@@ -94,7 +94,16 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
     width = WIDE if columns == _QQ_COLUMNS else NARROW
     height = 3.6 if columns == 1 else 0.6 + 2.2 * rows
     figure, panels = new_figure(
-        width, height, rows, columns, top=0.35, sharex=True, sharey=True, wspace=0.12, hspace=0.25
+        width,
+        height,
+        rows,
+        columns,
+        top=0.35,
+        sharex=True,
+        sharey=True,
+        wspace=0.12,
+        hspace=0.25,
+        stencil="qq",
     )
     top = _highest_shown(quantiles.observed, quantiles.fitted)
     ends = [_finite(quantiles[["fitted", "observed"]]).min(initial=top), top]
@@ -133,7 +142,7 @@ def return_level_plot(
     Of any other method that has limits, only those are drawn. A historic flood that is `unused`
     has no period, and is drawn as a line.
     """
-    figure, (axes,) = new_figure(WIDE, 3.9, top=0.35)
+    figure, (axes,) = new_figure(WIDE, 3.9, top=0.35, stencil="levels")
     observed = levels[levels.method.isin(_POINT_KINDS)]
     (method, lead), *others = levels.drop(observed.index).groupby("method", sort=False)
     design = lead.get("design", lead.level * np.nan)
@@ -171,7 +180,7 @@ def return_level_plot(
     _limit_top(axes, observed.level, top)
     period_axis(axes, levels.period.max())
     axes.set_ylabel(axis_label(quantity, unit))
-    axes.grid()
+    axes.grid(True)
     add_legend(figure, axes, most_columns=3)
     return figure
 
@@ -192,7 +201,7 @@ def _interval_label(method: str) -> str:
 @styled
 def profile_plot(profiles: pd.DataFrame) -> Figure:
     """Each method's profile of the shape, above a bar that spans its 95% interval."""
-    figure, (axes,) = new_figure()
+    figure, (axes,) = new_figure(stencil="profile")
     styles = line_styles(profiles.method)
     cutoff = profiles.cutoff.iloc[0]
     floor, gap = 2.2 * cutoff, 0.3

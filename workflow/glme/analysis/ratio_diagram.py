@@ -34,7 +34,7 @@ def draw_families(axes: Axes, skews: pd.Series) -> None:
 @styled
 def record_diagram(points: pd.DataFrame) -> Figure:
     """The first of the `points` is the record, and the others are simulated."""
-    figure, (axes,) = new_figure(WIDE, 3.9, top=0.35)
+    figure, (axes,) = new_figure(WIDE, 3.9, top=0.35, stencil="ratios")
     draw_families(axes, points.t3)
     label = "Simulated GEV records"
     axes.scatter(points.t3[1:], points.t4[1:], 7, GREY, alpha=0.35, linewidths=0, label=label)

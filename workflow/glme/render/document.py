@@ -65,15 +65,13 @@ class Section:
 
 def write_document(title: str, sections: Sequence[Section], stem: Path) -> None:
     """Write `stem.html` and `stem.tex`, with the files of their tables and plots beside them."""
-    from glme.render.style import save_figure  # here, so that plain text needs no matplotlib
+    from glme.render.style import save_plot  # here, so that plain text needs no matplotlib
 
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Tabular):
             write_table(block.values, block.table, stem.with_name(block.name))
         elif isinstance(block, Plot):
-            # A PDF too would triple the time that a plot takes.
-            figure = block.draw(block.values)
-            save_figure(figure, stem.with_name(block.name), block.values, ["png"], dpi=150)
+            save_plot(block.draw, block.values, stem.with_name(block.name))
     page = render("render/templates/document.html", title=title, sections=sections)
     write_text(printable(page), stem.with_suffix(".html"))
 

@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from io import BytesIO
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -14,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from glme.render.files import with_extension, write_csv
+from glme.render.stencils import DPI, Stencil
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -65,6 +67,9 @@ _SETTINGS = {
     "svg.hashsalt": "glme",
 }
 _NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_STENCILS: dict[tuple[object, ...], Stencil] = {}
+# Set only while a plot is drawn that nobody else will see as a figure.
+_stencils: ContextVar[dict[tuple[object, ...], Stencil]] = ContextVar("stencils")
 
 
 def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -100,13 +105,23 @@ def new_figure(
     rows: int = 1,
     columns: int = 1,
     top: float = 0.42,
+    stencil: str = "",
     **grid: Any,
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its panels, with `top` inches above them for the legend.
 
     The margins are fixed, because a layout engine would double the cost of a station's report.
+    A plot that every report has names its `stencil`, which `save_plot` then uses again.
     """
-    figure = _StyledFigure(figsize=(width, height))
+    figure: Figure
+    stencils, key = _stencils.get(None), (stencil, width, height, rows, columns)
+    if stencils is None or not stencil:
+        figure = _StyledFigure(figsize=(width, height))
+    elif key in stencils:
+        stencils[key].wipe()
+        return stencils[key], stencils[key].axes
+    else:
+        figure = stencils[key] = Stencil((width, height))
     margins = {"left": 0.95 / width, "right": 1 - 0.2 / width}
     margins |= {"bottom": 0.5 / height, "top": 1 - top / height}
     spacing = {name: grid.pop(name, 0.2) for name in ("wspace", "hspace")}
@@ -174,3 +189,18 @@ def save_figure(
         figure.savefig(with_extension(stem, extension), dpi=dpi, metadata=_NO_DATES.get(extension))
     if frame is not None:
         write_csv(frame, with_extension(stem, "csv"))
+
+
+@styled
+def save_plot(draw: Callable[[pd.DataFrame], Figure], frame: pd.DataFrame, stem: Path) -> None:
+    """Write a report's `stem.png` and `stem.csv`. A PDF too would triple the time."""
+    write_csv(frame, with_extension(stem, "csv"))
+    lent = _stencils.set(_STENCILS)
+    try:
+        figure = draw(frame)
+    finally:
+        _stencils.reset(lent)
+    if isinstance(figure, Stencil):
+        figure.save(with_extension(stem, "png"))
+    else:
+        save_figure(figure, stem, formats=["png"], dpi=DPI)

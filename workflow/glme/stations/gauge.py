@@ -1,8 +1,10 @@
 """A station as it was read, before anything is fitted."""
 
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from glme.records import Record
@@ -42,6 +44,11 @@ class Gauge:
     @property
     def periods(self) -> list[float]:
         return self.settings.reported_periods
+
+    @functools.cached_property
+    def spread(self) -> float:
+        values = self.record.values
+        return float(np.ptp(np.percentile(values, [25, 75])) or np.std(values))
 
     @property
     def maxima(self) -> pd.DataFrame:

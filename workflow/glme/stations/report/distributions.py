@@ -16,7 +16,7 @@ from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
 from glme.stations.recommendation import LEADER
 from glme.stations.report.comparison import plain_fit
-from glme.stations.report.wording import amount
+from glme.stations.report.wording import amount, in_unit
 from glme.stations.station import Station
 
 if TYPE_CHECKING:
@@ -112,8 +112,7 @@ def _table(station: Station, levels: pd.DataFrame) -> Table:
         "Less the GEV's": (levels.level - levels.level[0]).map(lambda d: amount(station, d, False)),
         "Remark": levels.apply(remark, axis=1),
     }
-    unit = f" ({station.unit})" if station.unit else ""
-    notes = (f"Best estimates{unit}, by L-moments and with no prior.", _NOT_17C)
+    notes = (f"{in_unit(station, 'Best estimates')}, by L-moments and with no prior.", _NOT_17C)
     return Table(pd.DataFrame(cells), notes)
 
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from glme.records.wording import count
 from glme.render.wording import decimals_for, fixed, plain
 from glme.stations.cautions import MOST_RECORD_LENGTHS
@@ -29,9 +27,7 @@ def extent(station: Station) -> str:
 
 def amount(station: Gauge, value: float, with_unit: bool = True) -> str:
     """Rounded by the spread of the data, since a distant datum makes leading digits meaningless."""
-    values = station.record.values
-    spread = np.ptp(np.percentile(values, [25, 75])) or np.std(values)
-    decimals = decimals_for(float(spread), 3)
+    decimals = decimals_for(station.spread, 3)
     number = fixed(round(value, decimals), decimals)
     return f"{number} {station.unit}" if with_unit and station.unit else number
 
