@@ -96,6 +96,7 @@ def made_up_stations(count):
         report="stations/" + stations.station + "/report.html",
     )
     stations.loc[2:4, "region"] = ODD_NAME
+    stations.loc[5:6, "region"] = "-north"
     stations.loc[1, ["r100", "r100_lower", "r100_upper"]] = [3810.52, 3810.41, 3810.93]
     failed = stations.index % 100 == 99
     stations.loc[failed, ["status", "message", "report"]] = ["failed", "line 3: no <b>number", ""]
@@ -199,6 +200,9 @@ def test_a_region_is_linked(page, network):
     page.goto(network)
     link = page.get_by_text(": 3 stations.").get_by_role("link")
     assert local_path(link.evaluate("a => a.href")).parts[-2:] == (ODD_NAME, "report.html")
+    # The summary guards this name against being read as a formula.
+    link = page.get_by_text(": 2 stations.").get_by_role("link")
+    assert local_path(link.evaluate("a => a.href")).parts[-2:] == ("-north", "report.html")
 
 
 def test_a_regions_page_sorts_and_leads_to_each_station(page, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ from glme.paper.audit import tables as audit_tables
 from glme.paper.catalogue import DATASETS, FIGURES, NOTEBOOKS, TABLES
 from glme.paper.simulation import quick_note
 from glme.paper.tables import simulation_tables
-from glme.render.files import read_csv
+from glme.render.files import inert, read_csv
 from glme.render.html import render
 from glme.render.rule_graph import Edge, lay_out
 from glme.render.wording import NO_VALUE, decimals_for, fixed, signed
@@ -89,7 +89,12 @@ def _comparison(cells: pd.DataFrame) -> list[list[dict[str, str]]]:
 def _stations(summary: pd.DataFrame) -> list[dict[str, str]]:
     """The summary's rows with their numbers rounded, and the stations that have no answer first."""
     rows = summary.sort_values("status", key=lambda status: status == "ok", kind="stable")
-    return [row | _rounded(row) for row in rows.to_dict("records")]
+    return [row | _rounded(row) for row in rows.map(_unguarded).to_dict("records")]
+
+
+def _unguarded(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return cell[1:] if cell and inert(cell[1:]) == cell else cell
 
 
 def _rounded(station: dict[str, str]) -> dict[str, str]:
