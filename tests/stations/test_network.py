@@ -179,6 +179,15 @@ def test_a_station_keeps_its_batch_and_batches_are_even():
     assert max(map(len, whole.values())) < 90
 
 
+def test_a_few_small_stations_share_a_batch(tmp_path):
+    entries = [Entry(name, tmp_path / f"{name}.csv") for name in "abc"]
+    for entry in entries:
+        entry.file.write_text("1\n" * 50)
+    assert len(batches.split(entries, 16)) == 1
+    entries[0].file.write_text("1\n" * 50_000)
+    assert len(batches.split(entries, 16)) == 3
+
+
 def test_the_signature_sees_an_edit_that_keeps_the_size_and_the_time():
     file = SOURCE / "a.csv"
     file.write_text("1")

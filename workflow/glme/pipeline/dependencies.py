@@ -47,13 +47,21 @@ def _used_by(file: Path) -> frozenset[Path]:
 
 
 def _imports(file: Path) -> Iterator[Path]:
-    for node in ast.walk(ast.parse(file.read_bytes(), filename=file)):
+    for node in _statements(ast.parse(file.read_bytes(), filename=file)):
         if isinstance(node, ast.Import | ast.ImportFrom):
             for alias in node.names:
                 # `from a import b` names either the module a.b or something inside a.
                 origin = getattr(node, "module", None)
                 names = [f"{origin}.{alias.name}", origin] if origin else [alias.name]
                 yield from [_modules()[name] for name in names if name in _modules()][:1]
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, less the expressions, which are most of a file."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
 
 
 @cache

@@ -60,9 +60,9 @@ def _kernel_manager_in(scratch: Path) -> type[AsyncKernelManager]:
 
     It keeps its files in `scratch`, and its sockets too: parallel kernels race for TCP ports.
     """
-    spec = get_kernel_dict(
-        extra_arguments=["--HistoryManager.enabled=False"], python_arguments=["-P"]
-    )
+    # An idle kernel is interrupted as it is shut down, and would log that as an error.
+    options = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=CRITICAL"]
+    spec = get_kernel_dict(extra_arguments=options, python_arguments=["-P"])
     spec["env"] = {
         "IPYTHONDIR": str(scratch),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",

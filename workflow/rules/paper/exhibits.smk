@@ -11,7 +11,7 @@ TARGETS += expand("results/figures/{name}.pdf", name=BUILT_FIGURES)
 
 rule figure:
     input:
-        **script_inputs("paper/figure"),
+        **script_inputs("paper/figure") | NO_KERNELS,
         tidy=lambda wildcards: f"results/{FIGURES[wildcards.name].values}",
     output:
         png=report(
@@ -35,7 +35,7 @@ rule figure:
 
 rule table:
     input:
-        **script_inputs("paper/table"),
+        **script_inputs("paper/table") | NO_KERNELS,
         tidy=lambda wildcards: f"results/{TABLES[wildcards.name].values}",
     output:
         csv=report(

@@ -22,7 +22,7 @@ TARGETS += expand("results/notebooks/{name}.html", name=["penalties", "simulatio
 
 rule penalties:
     input:
-        **notebook_inputs("penalties"),
+        **notebook_inputs("penalties") | NO_KERNELS,
     output:
         **notebook_outputs("penalties"),
         tidy=expand(
@@ -80,7 +80,7 @@ rule summarise_simulation:
 
 rule trend_tests:
     input:
-        **script_inputs("paper/trend_tests"),
+        **script_inputs("paper/trend_tests") | NO_KERNELS,
         series=expand("results/data/{dataset}.csv", dataset=AVAILABLE),
     output:
         "results/trends/tests.csv",

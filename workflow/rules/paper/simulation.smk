@@ -23,7 +23,8 @@ rule simulate:
     wildcard_constraints:
         model="stationary|trend",
     priority: 50
-    threads: 8
+    # One core is left to the other jobs, so that none waits for all to be free.
+    threads: min(max((workflow.resource_settings.cores or 9) - 1, 1), 8)
     params:
         design=as_json(
             settings.simulation.model_dump(include={"shapes", "methods", "seed", "period"})

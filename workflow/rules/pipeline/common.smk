@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic_core import to_jsonable_python
 
+from glme.collector import IS_JOB
 from glme.pipeline.dependencies import code_behind, uses_kernels
 from glme.pipeline.locks import HOLD_JOB_LOCK
 from glme.notices import COLLECTED, Notice, read_notices
@@ -21,12 +22,13 @@ MISSING = build.missing
 TARGETS = []
 NOTICES = list(MISSING.values())
 
-KERNELS = "results/.kernels"
+KERNELS = "results/.kernels.{part}"
 SOFTWARE = "results/.software.json"
 
 # Jobs are `shell:` commands because `script:` imports Snakemake in every job, and fails when the
 # interpreter's path holds a space. This makes their `python` the running interpreter.
-shell.prefix('set -euo pipefail; python() {{ {sys.executable:q} -P "$@"; }}; ' + HOLD_JOB_LOCK)
+PYTHON = 'python() {{ {sys.executable:q} -P "$@"; }}; '
+shell.prefix(f"set -euo pipefail; export {IS_JOB}=1; {PYTHON}{HOLD_JOB_LOCK}")
 
 
 # Not in a dry run, nor when there is nothing to do.
@@ -45,8 +47,12 @@ def code_inputs(program):
     return {
         "code": [shipped(file) for file in code],
         "software": SOFTWARE,
-        "kernels": [KERNELS] if uses_kernels(code) else [],
+        "kernels": expand(KERNELS, part=["newton", "others"]) if uses_kernels(code) else [],
     }
+
+
+# For a job that fits nothing, and so may run while the kernels are compiled.
+NO_KERNELS = {"kernels": []}
 
 
 def script_inputs(name):

@@ -16,14 +16,14 @@ rule note_software:
         "echo {params.versions:q} | tee {output:q} > {log:q}"
 
 
-# One job fills the cache, and all that use the kernels wait for it.
+# Two jobs fill the cache, each with its own part, and all that use the kernels wait for them.
 rule compile_kernels:
     input:
-        **script_inputs("pipeline/compile_kernels") | {"kernels": []},
+        **script_inputs("pipeline/compile_kernels") | NO_KERNELS,
     output:
         touch(KERNELS),
     log:
-        "logs/compile_kernels.log",
+        "logs/compile_kernels/{part}.log",
     priority: 100
     shell:
-        "python {input.script:q} &> {log:q}"
+        "python {input.script:q} {wildcards.part} &> {log:q}"

@@ -13,10 +13,16 @@ WORK = RESULTS / ".batches"
 # The paper's stations have a batch of their own, so that no other waits for a download.
 PAPER_BATCH = "paper"
 REDO_VARIABLE = "GLME_REDO_STATIONS"
+# So few small files take less time than starting another job does.
+_FEW_STATIONS, _FEW_BYTES = 8, 20_000
 
 
 def split(entries: Iterable[Entry], count: int) -> dict[str, list[Entry]]:
-    """The batches that are not empty. A station's batch depends on its name alone."""
+    """The batches that are not empty. In a large network, a station's depends on its name alone."""
+    entries = list(entries)
+    files = [file for entry in entries if not entry.flags for file in entry.inputs]
+    if len(entries) <= _FEW_STATIONS and sum(map(_size, files)) <= _FEW_BYTES:
+        count = 1
     batches: dict[str, list[Entry]] = {}
     for entry in entries:
         batch = PAPER_BATCH if entry.flags else str(zlib.crc32(entry.name.encode()) % count)
@@ -71,6 +77,10 @@ def receipt_for(batch: str) -> Path:
     owners = {owner(row) for row in rows if row.get("report")}
     is_whole = all(read_manifest(RESULTS / name) for name in owners)
     return WORK / f"{batch}.{last if is_whole else last + 1}.json"
+
+
+def _size(file: Path) -> int:
+    return file.stat().st_size if file.exists() else 0
 
 
 def _state(file: Path) -> tuple[object, ...]:
