@@ -28,6 +28,7 @@ import typer
 from grids import grids
 from markdown_table import print_table
 from timing import cpu_seconds, duration, figure, outcome
+from waiting import first_fit, network, whole_build
 
 import glme
 from glme.numerics.kernels.batch import available_cores
@@ -76,11 +77,13 @@ def ratios() -> None:
         "Stationary GLME (beta), a sample of a batch": (batch("glme.b.c1", stationary), 0.2),
         "Stationary GLME (normal), a sample of a batch": (batch("glme.n.c3", stationary), 0.2),
         "One `glme.fit` call, stationary GLME": (singly(glme.fit, many), 1),
-        "Trend GLME (beta), a sample of a batch": (batch("glme.b.c1", trend, years), 4),
-        "Trend GLME (normal), a sample of a batch": (batch("glme.n.c3", trend, years), 4),
+        **{
+            f"Trend `{method}`, a sample of a batch": (batch(method, trend, years), 2)
+            for method in ("glme.b.c1", "glme.b.c6", "glme.n.c3", "glme.n.c4", "glme.cd")
+        },
         our_mle: (batch("mle", stationary[:3800]), None),
         "Stationary LME, a sample of a batch": (batch("lme", stationary), None),
-        "Trend MLE, a sample of a batch": (batch("mle", trend, years), None),
+        "Trend MLE, a sample of a batch": (batch("mle", trend, years), 4),
         unit: (singly(gev.lmom_fit, many), None),
         scipy: (singly(genextreme.fit, few), None),
         "Lmo's `genextreme.l_fit`": (singly(genextreme.l_fit, few), None),
@@ -227,10 +230,8 @@ def compilation() -> None:
     print_table(["A new process", "CPU time", "Target", "Result"], rows)
 
 
-PARTS = {
-    part.__name__: part
-    for part in (ratios, posterior, regions, grids, simulation, scaling, batches, compilation)
-}
+_OF_THE_ESTIMATORS = (ratios, posterior, regions, grids, simulation, scaling, batches, compilation)
+PARTS = {part.__name__: part for part in (*_OF_THE_ESTIMATORS, first_fit, whole_build, network)}
 
 
 def main(parts: Annotated[list[str] | None, typer.Argument(help=", ".join(PARTS))] = None) -> None:
