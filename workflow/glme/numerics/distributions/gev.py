@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from glme.numerics.distributions.base import WIDEST_INDEX, Distribution, bend, unbend
 
@@ -32,10 +31,5 @@ class GeneralizedExtremeValue(Distribution):
         return unbend(z, *shapes)
 
     def _log_density(self, z: Any, shapes: tuple[Any, ...]) -> Any:
-        return self.log_density(z, 0.0, 1.0, *shapes)
-
-    @np.errstate(all="ignore")
-    def log_density(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
-        y = self.to_gumbel(x, mu, sigma, *shapes)
-        # In this order, the sum gives the paper's tables every digit of their first release.
-        return np.where(np.isinf(y), -np.inf, -(np.log(sigma) + (1 - shapes[0]) * y + np.exp(-y)))
+        y = unbend(z, *shapes)
+        return np.where(np.isinf(y), -np.inf, -(1 - shapes[0]) * y - np.exp(-y))
