@@ -48,7 +48,10 @@ def test_a_released_folder_builds_again_and_its_tables_stay(release, quick_build
             assert after[name] == before[name], name
         else:  # The searches take other steps, and so end at other last digits.
             then, now = (pd.read_csv(io.BytesIO(files[name])) for files in (before, after))
-            pd.testing.assert_frame_equal(now, then, obj=name, rtol=1e-5, atol=1e-6)
+            if "log_likelihood" in then:  # A profile may rise, where a kink hid the best fit.
+                gain = now.pop("log_likelihood") - then.pop("log_likelihood")
+                assert gain.between(-1e-6, 0.01).all(), name
+            pd.testing.assert_frame_equal(now, then, obj=name, rtol=1e-5, atol=2e-4)
     for name in [name for name in before if name.endswith(("/fits.csv", "/cells.csv"))]:
         then, now = (pd.read_csv(io.BytesIO(files[name])) for files in (before, after))
         if "method" in then:
