@@ -34,10 +34,9 @@ Environment = dict[str, str]
 class Cost(NamedTuple):
     elapsed: float
     cpu: float
-    megabytes: float  # of the largest process
 
     def cells(self) -> list[str]:
-        return [duration(self.elapsed), duration(self.cpu), f"{self.megabytes:.0f} MB"]
+        return [duration(self.elapsed), duration(self.cpu)]
 
 
 def run(arguments: list[str | Path], environment: Environment) -> Cost:
@@ -49,7 +48,7 @@ def run(arguments: list[str | Path], environment: Environment) -> Cost:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"{arguments} failed with exit code {process.returncode}.")
-    return Cost(time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Cost(time.monotonic() - started, usage.ru_utime + usage.ru_stime)
 
 
 def build(workdir: Path, environment: Environment, target: str) -> Cost:
@@ -111,7 +110,7 @@ def _beside_release(work: str, costs: list[Cost], most: float, rest: dict[str, C
         ["Now", *costs[1].cells(), f"{ratio:.2f}", f"at most {most:.2f}", outcome(ratio <= most)],
         *([name, *cost.cells(), "", "", ""] for name, cost in rest.items()),
     ]
-    print_table([work, "Elapsed", "CPU time", "Memory", "Ratio", "Target", "Result"], rows)
+    print_table([work, "Elapsed", "CPU time", "Ratio", "Target", "Result"], rows)
 
 
 def whole_build() -> None:
