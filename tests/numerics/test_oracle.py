@@ -16,7 +16,7 @@ from glme.numerics.kernels import lmoments as our_lmoments
 HARD = [
     *(("stationary", seed) for seed in (2868, 3658, 3910, 5813, 7003, 8265, 9391, 104116, 115354)),
     *(("trend", seed) for seed in (24, 45, 112, 447, 463, 624, 633, 713, 735, 851, 1122)),
-    *(("trend", seed) for seed in (605, 643, 808, 1383, 1484, 1495, 1699, 1791, 1853)),
+    *(("trend", seed) for seed in (605, 643, 808, 1383, 1484, 1495, 1699, 1791, 1796, 1853)),
     *(("trend", seed) for seed in (100401, 100447, 100831, 101652, 201934)),
 ]
 
@@ -25,6 +25,13 @@ def test_a_fit_whose_scale_runs_away_is_not_for_design():
     years, x = sweep.draw("trend", 101652)
     fit = glme.fit(x, "glme.ms", years)
     assert ("no_interior_maximum" in fit.status, fit.usable) == (True, False)
+
+
+def test_rounding_gives_no_sign_to_a_residual_of_zero():
+    years, x = sweep.draw("trend", 5487)
+    noise = 1e-12 * np.random.default_rng(0).normal(size=(20, len(x)))
+    slopes = glme.fit_many(x + noise, "lme", years).mu1
+    assert np.ptp(slopes) < 1e-6
 
 
 def test_the_oracle_knows_every_method():

@@ -80,6 +80,12 @@ def least_squares(design: Floats, y: Floats, weights: Floats, gram: Floats, out:
             for i in range(len(y)):
                 total += weights[i] * design[row, i] * design[column, i]
             gram[row, column] = total
+    if len(design) == 2:  # A straight line, for which Cramer's rule saves a tenth of a trend fit.
+        a, b, d, first, second = gram[0, 0], gram[1, 0], gram[1, 1], out[0], out[1]
+        determinant = a * d - b * b
+        out[0] = (d * first - b * second) / determinant
+        out[1] = (a * second - b * first) / determinant
+        return determinant > SINGULAR * a * d
     if not factorise(gram):
         return False
     solve(gram, out)

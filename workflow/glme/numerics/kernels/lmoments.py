@@ -16,6 +16,8 @@ from glme.numerics.kernels.linalg import factorise
 
 Triple = tuple[float, float, float]
 
+GUMBEL_LMOMENTS = (float(np.euler_gamma), math.log(2), math.log(9 / 8))
+
 
 def from_maxima(count: int, eta: int = 0) -> Floats:
     """The first L-moments, or LH-moments of order `eta`, as sums of `M_(eta + 1)` and so on.

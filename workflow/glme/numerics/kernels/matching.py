@@ -8,6 +8,7 @@ from glme.numerics import status
 from glme.numerics.kernels import encoding, entries, newton_entries
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE, SHAPE
+from glme.numerics.kernels.intercepts import solve_intercepts
 from glme.numerics.kernels.slopes import along, fixed_slopes
 from glme.numerics.model import Model
 
@@ -29,27 +30,28 @@ def match_with_slopes(x: Floats, model: Model, recipe: int, table: Floats, resul
     split = model.locations
     location, scale = model.standardised[:split], model.standardised[split:-1]
     lines, growths, flags = fixed_slopes(x, location, scale, recipe)
-    designs = np.ones((len(x), 3, x.shape[1]))
-    rates = designs[:, 0] = np.exp(-along(scale[1:], growths[:, 1:]))
+    rates = np.exp(-along(scale[1:], growths[:, 1:]))
     flattened = x - along(location[1:], lines[:, 1:])
 
-    # Two guesses at the LME: a stationary one, and a Gumbel.
-    median = np.sort(flattened)[:, [x.shape[1] // 2]]
-    centred = (flattened - median) * rates
-    guesses = np.zeros((len(x), 2, 3))
-    guesses[:, 0], guesses[:, 1, 1] = stationary_lmes(centred), np.log(np.abs(centred).mean(1))
-    guesses[:, :, 0] = median + guesses[:, :, 0] / rates.mean(axis=1, keepdims=True)
-
-    detrended, residuals = flattened * rates, np.empty_like(x)
-    fits = np.empty((len(x), len(table), 5))
-    newton_entries.solve_intercepts(detrended, designs, guesses, residuals, fits)
+    detrended, orders, residuals = flattened * rates, np.argsort(flattened), np.empty_like(x)
+    lmes, fits = np.full((len(x), 3), math.nan), np.empty((len(x), len(table), 5))
+    solve_intercepts(detrended, rates, orders, residuals, lmes)
+    fits[:, :, :OBJECTIVE], fits[:, :, OBJECTIVE] = lmes[:, None], 0.0
+    is_moderate = np.abs(lmes[:, 2:]) < 1
+    fits[:, :, FLAGS] = np.where(is_moderate, status.OK, status.EXTREME_SHAPE)
+    fits[np.isnan(lmes[:, 2]), :, FLAGS] = status.NO_SOLUTION
     if encoding.has_glme(table):
         # The distance can also be least with an outlier far out, at an extreme shape.
-        starts = fits[:, [0, 0, 0], :OBJECTIVE].copy()
-        starts[:, 1:, 0], starts[:, 1:, 2] = median, (-0.8, 0.8)
-        starts[:, 1:, 1] = np.log(np.median(np.abs(centred), axis=1, keepdims=True))
+        median = np.sort(flattened)[:, [x.shape[1] // 2]]
+        spread = np.median(np.abs(flattened - median) * rates, axis=1, keepdims=True)
+        starts = lmes[:, None].repeat(3, axis=1)
+        starts[:, 1:, 0], starts[:, 1:, 1], starts[:, 1:, 2] = median, np.log(spread), (-0.8, 0.8)
+        # In the order of the residuals, which the search then seldom needs to change.
+        ranked = np.arange(len(x))[:, None], orders
+        designs = np.ones((len(x), 3, x.shape[1]))
+        designs[:, 0] = rates[ranked]
         newton_entries.penalise_intercepts(
-            detrended, designs, np.sort(residuals), starts, table, fits
+            detrended[ranked], designs, residuals[ranked], starts, table, fits
         )
     results[:, :, :SHAPE] = np.hstack([lines, growths])[:, None]
     results[:, :, [0, split, SHAPE, OBJECTIVE]] = fits[:, :, :FLAGS]

@@ -1,4 +1,4 @@
-"""The entries that run Newton's method: the likelihood, and the L-moment fits at fixed slopes.
+"""The entries that search for a global optimum: the likelihood, and the GLMEs at fixed slopes.
 
 They fill `results` as those of `entries` do, and take most of the compiler's time.
 """
@@ -10,43 +10,11 @@ import numpy as np
 from glme.numerics import status
 from glme.numerics.kernels import encoding, global_search, penalty_terms
 from glme.numerics.kernels.compiler import Floats, as_variable, entry
-from glme.numerics.kernels.encoding import OBJECTIVE
-from glme.numerics.kernels.entries import NO_ETA, finish, flags_of_lme, penalty_and_flags
-from glme.numerics.kernels.linalg import assign
+from glme.numerics.kernels.entries import NO_ETA, finish, penalty_and_flags
 from glme.numerics.kernels.lmoments import THREE_LMOMENTS, covariance_factor
-from glme.numerics.kernels.newton import minimise, move_to_shape
-from glme.numerics.kernels.objectives import Y, new_problem
+from glme.numerics.kernels.objectives import new_problem
 
-# The range in which the L-moment equations of a model with covariates are solved.
-WIDEST_SHAPE = 10.0
 ONE_LOCATION = as_variable(1)
-
-
-@entry(
-    "void(f8[:, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[:, ::1], f8[:, :, ::1])", is_always_hot=True
-)
-def solve_intercepts(
-    samples: Floats, designs: Floats, guesses: Floats, residuals: Floats, results: Floats
-) -> None:
-    """The LME of detrended samples: it gives their `residuals` the L-moments of the Gumbel."""
-    unweighted, anywhere = np.empty((3, 3)), penalty_terms.no_term()
-    for a in range(3):
-        for b in range(3):
-            unweighted[a, b] = 1e-2 * (a == b)
-    for k in range(len(samples)):
-        problem = new_problem(samples[k], designs[k], ONE_LOCATION, unweighted)
-        flags = status.NO_SOLUTION
-        for guess in range(guesses.shape[1]):
-            lme = guesses[k, guess]
-            move_to_shape(problem, lme, lme[2])
-            if minimise(problem, anywhere, lme, -WIDEST_SHAPE, WIDEST_SHAPE, math.inf)[0] < 1e-10:
-                flags = flags_of_lme(lme[2])
-                break
-        assign(residuals[k], problem.values[Y])
-        for m in range(results.shape[1]):
-            assign(results[k, m, :OBJECTIVE], lme)
-            results[k, m, OBJECTIVE] = 0.0
-            finish(results[k, m], flags)
 
 
 @entry("void(f8[:, ::1], f8[:, :, ::1], f8[:, ::1], f8[:, :, ::1], f8[:, ::1], f8[:, :, ::1])")

@@ -19,18 +19,18 @@ from glme.numerics.kernels.compiler import (
     vectorised_kernel,
 )
 from glme.numerics.kernels.linalg import assign, predict, sort_order, whiten
-from glme.numerics.kernels.lmoments import rank_weights
+from glme.numerics.kernels.lmoments import GUMBEL_LMOMENTS, rank_weights
 from glme.numerics.kernels.penalty_terms import Term
 
-GUMBEL_LMOMENTS = (float(np.euler_gamma), math.log(2), math.log(9 / 8))
 LOCATION, LOG_SCALE, SHAPE = range(3)
 # The rows of a problem's `values`. Z is `(x - mu) / sigma`, and RATE is `1 / sigma`.
 X, Z, LOG_SIGMA, RATE, Y = range(5)
 # The objective's first and second derivative by each y.
 PULL, BEND = range(5, 7)
+WEIGHT = 7  # Row WEIGHT + m is that of each y in L-moment m.
 # Row FIRST + r is the derivative of y by LOCATION, LOG_SCALE or SHAPE. Row SECOND + 3 r + s is
 # its second derivative, for s <= r.
-FIRST, SECOND, ROWS = 7, 10, 19
+FIRST, SECOND, ROWS = 10, 13, 22
 # Nearness to the end of the support, as -log(1 - xi z). Steps bend to follow a value that is close,
 # and the distance takes the `y` of one that is pressed against it as a parameter.
 CLOSE_TO_END, PRESSED_TO_END = 3.0, 7.0
@@ -112,16 +112,6 @@ def _role(parameter: int, locations: int, count: int) -> int:
 
 
 @kernel
-def _edge(values: Floats, xi: float) -> int:
-    """The value nearest the end of the support."""
-    edge = 0
-    for i in range(values.shape[1]):
-        if xi * values[Z, i] > xi * values[Z, edge]:
-            edge = i
-    return edge
-
-
-@kernel
 def _pin(values: Floats, rates: Floats, edge: int) -> None:
     """Make the derivatives by LOG_SCALE those by the `y` of this value, as the others hold it.
 
@@ -144,7 +134,10 @@ def _pin(values: Floats, rates: Floats, edge: int) -> None:
 @kernel
 def edge_of(problem: Problem, xi: float, slopes: Floats) -> tuple[int, float]:
     """The value nearest the end of the support, and its `y`. Fills the derivatives of that `y`."""
-    values, edge = problem.values, _edge(problem.values, xi)
+    values, edge = problem.values, 0
+    for i in range(values.shape[1]):
+        if xi * values[Z, i] > xi * values[Z, edge]:
+            edge = i
     for a in range(len(slopes)):
         role = _role(a, problem.locations, len(slopes))
         slopes[a] = problem.design[a, edge] * values[FIRST + role, edge]
@@ -207,24 +200,25 @@ def _likelihood(problem: Problem, xi: float, gradient: Floats, hessian: Floats) 
     return value
 
 
-@kernel
+@vectorised_kernel
 def _distance(problem: Problem, gradient: Floats, hessian: Floats) -> float:
     """`miss' V^-1 miss / 2` with `miss = l(y) - lambda`, set up for the chain rule."""
     values, moments, order = problem.values, problem.moments, problem.order
-    sort_order(values[Y], order)
-    for i in range(len(order)):
-        values[PULL, i] = values[BEND, i] = 0.0
+    for rank in range(len(order)):
+        values[PULL, rank] = values[BEND, rank] = 0.0
+        for moment in range(3):
+            values[WEIGHT + moment, order[rank]] = moments[rank, moment]
     value = 0.0
     for moment in range(3):
         miss, by_location, by_scale, by_shape = -moments[-1, moment], 0.0, 0.0, 0.0
-        for rank in range(len(order)):
-            i, weight = order[rank], moments[rank, moment]
-            miss += weight * values[Y, i]
-            by_location += weight * values[FIRST + LOCATION, i] * problem.design[0, i]
-            by_scale += weight * values[FIRST + LOG_SCALE, i]
-            by_shape += weight * values[FIRST + SHAPE, i]
-        for rank in range(len(order)):
-            values[PULL, order[rank]] += miss * moments[rank, moment]
+        weights = values[WEIGHT + moment]
+        for i in range(len(order)):
+            miss += weights[i] * values[Y, i]
+            by_location += weights[i] * values[FIRST + LOCATION, i] * problem.design[0, i]
+            by_scale += weights[i] * values[FIRST + LOG_SCALE, i]
+            by_shape += weights[i] * values[FIRST + SHAPE, i]
+        for i in range(len(order)):
+            values[PULL, i] += miss * weights[i]
         slopes = by_location, by_scale, by_shape
         for a in range(3):
             for b in range(a + 1):
@@ -246,7 +240,8 @@ def evaluate(
         for b in range(a + 1):
             hessian[a, b] = 0.0
     if len(problem.moments):
-        edge = _edge(problem.values, theta[-1])
+        sort_order(problem.values[Y], problem.order)
+        edge = problem.order[-1 if theta[-1] > 0 else 0]
         if theta[-1] * problem.values[Y, edge] > PRESSED_TO_END:
             _pin(problem.values, problem.design[0], edge)
         value = _distance(problem, gradient, hessian)

@@ -151,23 +151,22 @@ def _iterate(
 @allocating_kernel
 def _best(starts: Floats, scores: Floats, size: int) -> Floats:
     """The `size` starts of lowest score, less those that only repeat another."""
-    kept, kept_scores = np.empty((size, starts.shape[1])), np.empty(size)
+    places, lowest = np.empty(size, np.int64), np.empty(size)
     filled = 0
     for k in range(len(starts)):
         slot = filled
-        while slot > 0 and scores[k] < kept_scores[slot - 1] * (1 - 1e-12):
+        while slot > 0 and scores[k] < lowest[slot - 1] * (1 - 1e-12):
             slot -= 1
-        if slot == size or (slot > 0 and scores[k] <= kept_scores[slot - 1] * (1 + 1e-12)):
+        if slot == size or (slot > 0 and scores[k] <= lowest[slot - 1] * (1 + 1e-12)):
             continue
         filled = min(filled + 1, size)
         for later in range(filled - 1, slot, -1):
-            kept_scores[later] = kept_scores[later - 1]
-            for a in range(starts.shape[1]):
-                kept[later, a] = kept[later - 1, a]
-        kept_scores[slot] = scores[k]
-        for a in range(starts.shape[1]):
-            kept[slot, a] = starts[k, a]
-    return kept[:filled]
+            places[later], lowest[later] = places[later - 1], lowest[later - 1]
+        places[slot], lowest[slot] = k, scores[k]
+    kept = np.empty((filled, starts.shape[1]))
+    for slot in range(filled):
+        assign(kept[slot], starts[places[slot]])
+    return kept
 
 
 @entry(

@@ -76,6 +76,7 @@ def fixed_slopes(
         return lines, growths, flags
 
     deviations = residuals - residuals.mean(axis=1, keepdims=True)
+    deviations[np.abs(deviations) <= ZERO_SCALE] = 0.0  # or rounding would choose its sign
     # A zero's logarithm is floored: the regression gives so low a value no weight anyway.
     growths, spreads = mm_regression(scale, np.log(np.maximum(np.abs(deviations), ZERO_SCALE)))
     flags[spreads <= ZERO_SCALE] |= status.EXACT_FIT
