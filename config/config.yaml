@@ -52,5 +52,6 @@ studies:
 
 # A station's own choices are in NAME.yaml beside its file: see docs/stations.md.
 stations:
-  # The most jobs that the stations are spread over. Raise it to use more cores than this.
-  batches: 16
+  # The most jobs that the stations are spread over. `auto` is two for each core of this
+  # machine, up to 16. Give a number to use more cores than that, as on a cluster.
+  batches: auto

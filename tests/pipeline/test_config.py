@@ -26,6 +26,17 @@ def test_each_layer_changes_only_its_own_keys(tmp_path):
     assert config.simulation.period == 100
 
 
+@pytest.mark.parametrize(
+    ("cores", "asked", "batches"),
+    [(2, "auto", 4), (64, "auto", 16), (None, "auto", 2), (2, 16, 16)],
+)
+def test_batches_follow_the_machine_unless_a_number_is_given(
+    tmp_path, monkeypatch, cores, asked, batches
+):
+    monkeypatch.setattr("os.cpu_count", lambda: cores)
+    assert load(tmp_path, f"stations: {{batches: {asked}}}").stations.batches == batches
+
+
 def test_anchors_and_every_spelling_of_a_number_work(tmp_path):
     config = load(tmp_path, "simulation: &both {seed: 0x10, trials: 1_000}\nstudies: {<<: *both}")
     assert (config.studies.seed, config.studies.trials) == (16, 1000)

@@ -46,7 +46,7 @@ def network(miniature):
     lines.insert(1, "AVAILABLE = []")
     lines += ["rule all:", "    default_target: True", "    input: TARGETS, CLOSING"]
     (miniature.root / "Snakefile").write_text("\n".join(lines) + "\n")
-    miniature.edit("config/config.yaml", "batches: 16", "batches: 2")
+    miniature.edit("config/config.yaml", "batches: auto", "batches: 2")
     return Network(miniature)
 
 

@@ -26,13 +26,13 @@ def fits_table(fits: pd.DataFrame, unit: str | None = None) -> Table:
     """
     levels = [column for column in fits if _LEVEL.fullmatch(column)]
     columns = [column for column in fits if PARAMETER.fullmatch(column)] + levels
-    decimals = {column: _decimals(fits, column, levels) for column in columns}
-    flags = [flag for fit in fits.to_dict("records") for flag in _flags(fit)]
+    decimals, records = _decimals(fits, columns, levels), fits.to_dict("records")
+    flags = [flag for fit in records for flag in _flags(fit)]
     letters = dict(zip(dict.fromkeys(flags), ascii_lowercase, strict=False))
 
     rows: list[list[str]] = []
     breaks, family = [], ""
-    for fit in fits.to_dict("records"):
+    for fit in records:
         estimator = ESTIMATORS[fit["method"]]
         previous, family = family, estimator.family if estimator.choice else ""
         if rows and family != previous:
@@ -88,21 +88,24 @@ def _interval_rows(fit: Mapping[str, float], decimals: Mapping[str, int]) -> lis
     ]
 
 
-def _decimals(fits: pd.DataFrame, column: str, levels: list[str]) -> int:
+def _decimals(fits: pd.DataFrame, columns: list[str], levels: list[str]) -> dict[str, int]:
     """One number of decimals a column, whatever the data's unit and datum."""
-    if column in ("xi", "sigma0", "h", "skew"):
-        return 3
-    size = _typical(fits[column])
-    if column in ("mu", "mu0", *levels):
+    heights = [column for column in columns if column in ("mu", "mu0", *levels)]
+    spread = _typical((fits[heights].max(axis=1) - fits[heights].min(axis=1)).to_numpy(float))
+
+    def of(column: str, values: np.ndarray) -> int:
+        if column in ("xi", "sigma0", "h", "skew"):
+            return 3
+        size = _typical(values)
         # Water levels above a distant datum differ only in their last digits.
-        heights = fits[[name for name in fits if name in ("mu", "mu0", *levels)]]
-        spread = _typical(heights.max(axis=1) - heights.min(axis=1))
-        if spread > 0:
+        if column in heights and spread > 0:
             size = np.clip(size, spread / 100, spread * 10)
-    digits = 5 if column in ("mu", "mu0", "sigma", "threshold") else 4 if column in levels else 3
-    return decimals_for(size, digits)
+        is_fine = column in ("mu", "mu0", "sigma", "threshold")
+        return decimals_for(size, 5 if is_fine else 4 if column in levels else 3)
+
+    return dict(zip(columns, map(of, columns, fits[columns].to_numpy(float).T), strict=True))
 
 
-def _typical(values: pd.Series) -> float:
+def _typical(values: np.ndarray) -> float:
     finite = values[np.isfinite(values)]
-    return float(finite.abs().median()) if len(finite) else np.nan
+    return float(np.median(np.abs(finite))) if len(finite) else np.nan

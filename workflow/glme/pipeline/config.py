@@ -1,10 +1,11 @@
 """The typed model of config/config.yaml."""
 
+import os
 from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, Field, PositiveInt, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, ValidationError
 
 from glme.errors import InputError
 from glme.numerics.estimators import estimator_named
@@ -58,8 +59,13 @@ class StudiesConfig(Section):
     search_generations: PositiveInt
 
 
+def _batch_count(asked: object) -> object:
+    """Each job takes seconds to start, and two for a core keep all of them busy."""
+    return min(2 * (os.cpu_count() or 1), 16) if asked == "auto" else asked
+
+
 class StationsConfig(Section):
-    batches: Annotated[int, Field(ge=1, le=10_000)]
+    batches: Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_batch_count)]
 
 
 class Config(Section):

@@ -65,13 +65,17 @@ class Section:
 
 def write_document(title: str, sections: Sequence[Section], stem: Path) -> None:
     """Write `stem.html` and `stem.tex`, with the files of their tables and plots beside them."""
-    from glme.render.style import save_plot  # here, so that plain text needs no matplotlib
+    from glme.render.style import save_plot, styled  # here, so that plain text needs no matplotlib
 
-    for block in (block for section in sections for block in section.blocks):
-        if isinstance(block, Tabular):
-            write_table(block.values, block.table, stem.with_name(block.name))
-        elif isinstance(block, Plot):
-            save_plot(block.draw, block.values, stem.with_name(block.name))
+    @styled  # once, for all its plots
+    def write_blocks() -> None:
+        for block in (block for section in sections for block in section.blocks):
+            if isinstance(block, Tabular):
+                write_table(block.values, block.table, stem.with_name(block.name))
+            elif isinstance(block, Plot):
+                save_plot(block.draw, block.values, stem.with_name(block.name))
+
+    write_blocks()
     page = render("render/templates/document.html", title=title, sections=sections)
     write_text(printable(page), stem.with_suffix(".html"))
 

@@ -1,5 +1,6 @@
 """Plain text as LaTeX that needs no package."""
 
+import functools
 import re
 import unicodedata
 
@@ -48,6 +49,7 @@ def escape(text: str) -> str:
     return "".join(map(_escape_piece, re.findall(r"[₀-₉]+|-{2,}|.", one_line)))
 
 
+@functools.lru_cache(maxsize=1024)
 def _escape_piece(piece: str) -> str:
     if piece in _SYMBOLS:
         return _SYMBOLS[piece]

@@ -2,7 +2,8 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from io import BytesIO
 from pathlib import Path
@@ -15,7 +16,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from glme.render.files import with_extension, write_csv
-from glme.render.stencils import DPI, Stencil
+from glme.render.stencils import Stencil
+from glme.render.stencils.pixels import DPI
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -70,6 +72,16 @@ _NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"
 _STENCILS: dict[tuple[object, ...], Stencil] = {}
 # Set only while a plot is drawn that nobody else will see as a figure.
 _stencils: ContextVar[dict[tuple[object, ...], Stencil]] = ContextVar("stencils")
+_is_styled = ContextVar("is_styled", default=False)
+
+
+@contextmanager
+def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    before = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(before)
 
 
 def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -77,7 +89,9 @@ def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
     @functools.wraps(draw)
     def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with mpl.rc_context(_all_settings()):
+        if _is_styled.get():
+            return draw(*args, **kwargs)
+        with mpl.rc_context(_all_settings()), _setting(_is_styled, True):
             return draw(*args, **kwargs)
 
     return in_style
@@ -195,11 +209,8 @@ def save_figure(
 def save_plot(draw: Callable[[pd.DataFrame], Figure], frame: pd.DataFrame, stem: Path) -> None:
     """Write a report's `stem.png` and `stem.csv`. A PDF too would triple the time."""
     write_csv(frame, with_extension(stem, "csv"))
-    lent = _stencils.set(_STENCILS)
-    try:
+    with _setting(_stencils, _STENCILS):
         figure = draw(frame)
-    finally:
-        _stencils.reset(lent)
     if isinstance(figure, Stencil):
         figure.save(with_extension(stem, "png"))
     else:

@@ -1,7 +1,7 @@
 """Weighted draws from a posterior, and the levels that follow from them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from glme.numerics.intervals.shape import Profile
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Model, Point
+
+_BINS = 400  # of the shape's draws, which are then smoothed
 
 
 def effective_size(weights: Floats) -> float:
@@ -23,6 +25,7 @@ class Posterior:
     model: Model
     thetas: Floats
     weights: Floats
+    _design_levels: dict[tuple[float, ...], float] = field(default_factory=dict, init=False)
 
     def average(self, values: Floats) -> Any:
         # Not `@`, whose threads slow a busy machine and make the last digits depend on its cores.
@@ -48,6 +51,13 @@ class Posterior:
 
     def design_level(self, period: float, point: Point) -> float:
         """The `z` at which `sum(weight (1 - F(z))) = 1 / period`: the predictive quantile."""
+        # A report asks for the same ones in its answer, its table and its plot.
+        key = period, *(float(point[name]) for name in self.model.covariates)
+        if key not in self._design_levels:
+            self._design_levels[key] = self._solve_design_level(period, point)
+        return self._design_levels[key]
+
+    def _solve_design_level(self, period: float, point: Point) -> float:
         distribution, parameters = (
             self.model.distribution,
             self.model.parameters_at(self.thetas, point),
@@ -73,6 +83,9 @@ class Posterior:
                 if last_miss != new_miss
                 else math.inf
             )
+            if abs(new_miss * last_miss) < 1e-10 and low < height + step < high:
+                height += step  # Its own miss is about that product.
+                break
             last, last_miss = height, new_miss
             height = height + step if low < height + step < high else (low + high) / 2
         return centre + unit * math.sinh(height)
@@ -84,6 +97,7 @@ class Posterior:
         lower, upper, first, last = self.quantiles(drawn, chances)
         shapes = np.linspace(first, last, 200)
         spread = math.sqrt(self.average((drawn - self.average(drawn)) ** 2))
-        kernel = np.exp(-(((shapes[:, None] - drawn) / (0.3 * spread + 1e-12)) ** 2) / 2)
-        densities = self.average(kernel.T)
+        masses, edges = np.histogram(drawn, _BINS, weights=self.weights)
+        gaps = shapes[:, None] - (edges[:-1] + edges[1:]) / 2
+        densities = (masses * np.exp(-((gaps / (0.3 * spread + 1e-12)) ** 2) / 2)).sum(axis=1)
         return Profile(shapes, np.log(densities / densities.max()), lower, upper)

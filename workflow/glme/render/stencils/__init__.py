@@ -4,41 +4,16 @@ Most of a plot's time goes on what one station's shares with the next: axes, tic
 the outlines of letters. A stencil keeps those, and gives the same pixels whatever it showed before.
 """
 
-import functools
 from pathlib import Path
 from typing import Any
 
-from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import TextPath
 from matplotlib.ticker import ScalarFormatter
-from matplotlib.transforms import Affine2D
-from PIL import Image
 
-DPI = 150
+from glme.render.stencils.pixels import DPI, Canvas
+from glme.render.stencils.ticks import draw_axis
+
 _MOST_LEGENDS = 8  # of a stencil; each takes a few megabytes
-_outline = functools.lru_cache(maxsize=2048)(functools.partial(TextPath, (0, 0)))
-
-
-class _Renderer(RendererAgg):
-    """Fills a text's outline, where matplotlib would load and render each letter again."""
-
-    def draw_text(
-        self,
-        gc: Any,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        *args: Any,
-        **kwargs: Any,
-    ) -> None:
-        place = Affine2D().scale(DPI / 72).rotate_deg(angle).translate(x, round(self.height - y))
-        gc.set_linewidth(0)
-        gc.set_snap(False)
-        self.draw_path(gc, _outline(s, prop=prop.copy()), place, gc.get_rgb())
 
 
 class Stencil(Figure):
@@ -46,7 +21,7 @@ class Stencil(Figure):
 
     def __init__(self, figsize: tuple[float, float]) -> None:
         super().__init__(figsize, dpi=DPI)
-        self._renderer = _Renderer(round(figsize[0] * DPI), round(figsize[1] * DPI), DPI)
+        self._canvas = Canvas(figsize)
         self._legend: tuple[Any, tuple[str, ...], dict[str, Any]] = ([], (), {})
         self._backgrounds: dict[tuple[str, ...], Any] = {}  # by the labels of their legend
 
@@ -65,30 +40,24 @@ class Stencil(Figure):
 
     def save(self, path: Path) -> None:
         self._draw_background()
+        for axes in self.axes:
+            for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
+                axis.set_animated(True)  # which the axes then leave to us
+                draw_axis(axis, axis is axes.xaxis, self._canvas)
+            axes.patch.set_visible(False)
         for artist in [*self.axes, *self.texts]:
-            artist.draw(self._renderer)
-        size = int(self._renderer.width), int(self._renderer.height)
-        _save_pixels(Image.frombuffer("RGBA", size, self._renderer.buffer_rgba()), path)
+            artist.draw(self._canvas)
+        self._canvas.save(path)
 
     def _draw_background(self) -> None:
         handles, labels, options = self._legend
         if labels in self._backgrounds:
-            self._renderer.restore_region(self._backgrounds[labels])
+            self._canvas.restore_region(self._backgrounds[labels])
             return
-        self.patch.draw(self._renderer)
+        self.patch.draw(self._canvas)
         if labels:
             legend = super().legend(handles, labels, **options)
-            legend.draw(self._renderer)
+            legend.draw(self._canvas)
             legend.remove()
         if len(self._backgrounds) < _MOST_LEGENDS:
-            self._backgrounds[labels] = self._renderer.copy_from_bbox(self.bbox)
-
-
-def _save_pixels(image: Image.Image, path: Path) -> None:
-    """In 256 colours, which takes a third of the time and of the space."""
-    indexed = image.quantize(method=Image.Quantize.FASTOCTREE)
-    # The paper's white was averaged with the palest edges.
-    palette, paper = indexed.getpalette() or [], 3 * indexed.tobytes()[0]
-    palette[paper : paper + 3] = 255, 255, 255
-    indexed.putpalette(palette)
-    indexed.save(path, compress_level=4)
+            self._backgrounds[labels] = self._canvas.copy_from_bbox(self.bbox)
