@@ -39,6 +39,29 @@ def test_the_profile_likelihood_is_at_its_cut_at_each_limit(xi):
         assert drop == pytest.approx(stats.chi2.ppf(0.9, 1) / 2, abs=2e-3)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_no_likely_parameters_give_a_level_outside_the_profile_interval(seed):
+    random = np.random.default_rng(seed)
+    n, period = random.choice([25, 40, 80, 200]), random.choice([2, 10, 100])
+    x = record(random.uniform(-0.3, 0.3), n, seed)
+    fit = glme.fit(x, "mle")
+    lower, upper = fit.interval(period, level=0.9)
+
+    mu, sigma, xi = (fit.params[name] for name in ("mu", "sigma", "xi"))
+    moves = random.uniform(-3, 3, (3, 8000, 1)) / np.sqrt(n)
+    near = mu + sigma * moves[0], sigma * np.exp(moves[1]), np.clip(xi + moves[2], -1, 1)
+    drop = -GEV.log_density(x, *near).sum(axis=1) - fit.negative_log_likelihood()
+    levels = GEV.return_level(period, *near)[drop < stats.chi2.ppf(0.9, 1) / 2]
+    assert lower < levels.min() < levels.max() < upper
+    assert np.ptp(levels) > 0.6 * (upper - lower)
+
+
+def test_a_profile_limit_is_not_just_any_point_on_the_cut():
+    x = [60, 111, 167, 111, 147, 165, 101, 101, 91, 127, 130, 115, 154, 121, 154]
+    # One search stops at -15.4, though parameters within the cut give -22.9.
+    assert glme.fit(x, "mle").interval(1.05, level=0.9)[0] < -22
+
+
 @pytest.mark.parametrize("xi", [-0.4, 0.15])
 def test_the_simulated_interval_misses_about_as_often_as_it_says(xi):
     truth = GEV.return_level(100, 100, 30, xi)

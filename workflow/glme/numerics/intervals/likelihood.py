@@ -5,6 +5,7 @@ within the cut of its maximum. That is the usual profile interval, found without
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,59 +18,93 @@ from glme.numerics.simplex import descend
 TOLERANCE = 1e-4
 # The size of the search's steps, in standard errors: later tries are more careful.
 STRIDES = (1.0, 0.3, 0.1)
+# A limit stands once a new search from it changes it by less than this, in scales.
+SETTLED = 1e-6
+# The data set no limit where the likelihood is within the cut this many standard errors away.
+REACH = 50.0
+
+Objective = Callable[[Floats], float]
 
 
 def profile_limits(x: Floats, model: Model, theta: Floats, level: float) -> Limits:
     """A function from a period and covariate values to the interval; NaN if there is none."""
-    from scipy import optimize  # here, as it is slow to import
+    likely = _LikelyMoves(x, model, theta, level)
 
-    cut = model.log_likelihood(x, theta) - cut_depth(level)
-    errors = np.zeros(len(theta))
-    errors[model.estimated] = 1 / math.sqrt(len(x))
-    errors[: model.locations] *= math.exp(theta[model.locations])
-
+    @np.errstate(all="ignore")
     def limit(period: float, point: Point, sign: int) -> float:
         mu_hat, sigma_hat = model.parameters_at(theta, point)[:2]
 
-        def height(step: Floats, units: Floats) -> float:
-            level_there = model.return_level(theta + units * step, period, point)
-            return -sign * math.asinh((level_there - mu_hat) / sigma_hat)
+        def level_after(move: Floats) -> float:
+            return model.return_level(likely.theta_after(move), period, point)
 
-        def slack(step: Floats, units: Floats) -> float:
-            return math.asinh(max(model.log_likelihood(x, theta + units * step) - cut, -1e6))
-
-        for stride in STRIDES:
-            units = stride * errors
-            bounds = [(-50 / stride, 50 / stride)] * len(theta)
-            if model.family.has_tail_index:
-                xi, unit = theta[model.first_shape], units[model.first_shape]
-                bounds[model.first_shape] = (-1 - xi) / unit, (1 - xi) / unit
-            with np.errstate(all="ignore"):
-                found = optimize.minimize(
-                    height,
-                    np.zeros(len(theta)),
-                    args=(units,),
-                    method="SLSQP",
-                    bounds=bounds,
-                    constraints={"type": "ineq", "fun": slack, "args": (units,)},
-                    options={"ftol": 1e-9, "maxiter": 200},
-                )
-            if found.success and abs(slack(found.x, units)) < TOLERANCE:
-                return mu_hat + sigma_hat * math.sinh(-sign * found.fun)
-        return lowest_without_slopes(period, point) if sign < 0 else math.nan
-
-    def lowest_without_slopes(period: float, point: Point) -> float:
-        """Beyond a fit's upper bound the likelihood is nothing, and no slope leads back."""
-        moves = np.diag(errors)[model.estimated]
-
-        def level_at(steps: Floats) -> float:
-            trial = theta + steps @ moves
-            is_within = model.log_likelihood(x, trial) >= cut and model.tail_index(trial) <= 1
-            return model.return_level(trial, period, point) if is_within else math.inf
-
-        steps = np.zeros(len(moves))
-        for size in (1, 0.3, 0.1, 0.03):
-            steps, lowest, _ = descend(level_at, steps, 1e-5, size)
-        return lowest if math.isfinite(lowest) else math.nan
+        best = likely.minimise(
+            lambda move: -sign * math.asinh((level_after(move) - mu_hat) / sigma_hat)
+        )
+        return level_after(best) if np.abs(best).max() < REACH else math.nan
 
     return lambda period, point: (limit(period, point, -1), limit(period, point, 1))
+
+
+class _LikelyMoves:
+    """The moves from the estimate, in rough standard errors, that stay within the cut."""
+
+    def __init__(self, x: Floats, model: Model, theta: Floats, level: float) -> None:
+        self.x, self.model, self.theta = x, model, theta
+        self.cut = model.log_likelihood(x, theta) - cut_depth(level)
+        self.errors = np.zeros(len(theta))
+        self.errors[model.estimated] = 1 / math.sqrt(len(x))
+        self.errors[: model.locations] *= math.exp(theta[model.locations])
+        self.bounds = np.tile([-REACH, REACH], (len(theta), 1))
+        if model.family.has_tail_index:
+            shape = model.first_shape
+            self.bounds[shape] = (np.array([-1, 1]) - theta[shape]) / self.errors[shape]
+
+    def theta_after(self, move: Floats) -> Floats:
+        return self.theta + self.errors * move
+
+    def slack(self, move: Floats) -> float:
+        above_cut = self.model.log_likelihood(self.x, self.theta_after(move)) - self.cut
+        return math.asinh(max(-1e6, above_cut))
+
+    def edge(self, direction: Floats) -> Floats:
+        """The farthest move in a direction."""
+        from scipy import optimize  # here, as it is slow to import
+
+        def move(length: float) -> Floats:
+            return np.clip(length * direction / np.abs(direction).max(), *self.bounds.T)
+
+        if self.slack(move(REACH)) > 0:
+            return move(REACH)
+        return move(optimize.brentq(lambda length: self.slack(move(length)), 0, REACH, xtol=1e-8))
+
+    def minimise(self, objective: Objective) -> Floats:
+        from scipy import optimize
+
+        # At the estimate the likelihood is flat, so a first step from there would be blind.
+        best = self.edge(-optimize.approx_fprime(np.zeros(len(self.theta)), objective))
+        # SLSQP may report success anywhere on the cut, so a second search must agree.
+        for stride in STRIDES:
+            if (found := self._follow_slopes(objective, best, stride)) is None:
+                continue
+            if abs(objective(found) - objective(best)) < SETTLED:
+                return found
+            best = min(best, found, key=objective)
+        # Beyond a fit's upper bound the likelihood is nothing, and no slope leads back.
+        for turn in (1, 0.3, 0.1, 0.03):
+            direction = descend(lambda way: objective(self.edge(way)), best, 1e-4, turn)[0]
+            best = min(best, self.edge(direction), key=objective)
+        return best
+
+    def _follow_slopes(self, objective: Objective, start: Floats, stride: float) -> Floats | None:
+        from scipy import optimize
+
+        found = optimize.minimize(
+            lambda steps: objective(stride * steps),
+            start / stride,
+            method="SLSQP",
+            bounds=self.bounds / stride,
+            constraints={"type": "ineq", "fun": lambda steps: self.slack(stride * steps)},
+            options={"ftol": 1e-9, "maxiter": 200},
+        )
+        move = stride * found.x
+        return move if found.success and abs(self.slack(move)) < TOLERANCE else None
