@@ -75,7 +75,8 @@ def published_slopes(t, x, regress=mm_regression):
     r = x - a - b * t
     s0, sigma1 = regress(t, np.log(np.abs(r - r.mean())))
     s = np.exp(s0 + sigma1 * t)
-    k = lme(r - np.sign(sigma1) * np.sign(r - r.mean()) * s)[2]
+    side = np.sign(np.round(r - r.mean(), 10))  # a residual at the mean is on neither side
+    k = lme(r - np.sign(sigma1) * side * s)[2]
     gamma = special.gamma
     c = 0.0 if k <= -0.5 else abs(k) / np.sqrt(gamma(1 + 2 * k) - gamma(1 + k) ** 2)
     return np.polyfit(t, a + b * t - c * s * (1 - gamma(1 + k)) / k, 1)[0], sigma1
