@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from scipy.stats import genextreme
 
 import glme
 from glme.numerics.estimators import PAPER_METHODS
+from glme.render.document import Plot
 from glme.stations.recommendation import REASONS
 from glme.stations.report import sections
 from glme.stations.report.wording import far_periods_note
@@ -18,6 +20,8 @@ RISING = (STEADY + 2 * (YEARS - 1960)).round(2)
 SOI = np.random.default_rng(2).normal(size=50).round(2)
 # The tied minima leave the likelihood with no interior maximum.
 TIED = np.random.default_rng(0).permutation([2.0] * 12 + [2.5, 2.5, 3, 3, 3.5, 4, 5, 6.5])
+# The MLE has an estimate, but a tail too heavy to design from.
+LOPSIDED = genextreme.rvs(-0.9, 100, 20, size=20, random_state=4).round(2)
 
 
 @pytest.fixture
@@ -167,6 +171,28 @@ def test_a_fit_that_should_not_be_used_neither_leads_nor_counts(study):
     assert station.answer.others == {}
     assert station.unusable == ["mle"]
     assert "MLE was passed over" in cautions(station)
+
+
+@pytest.mark.parametrize(
+    ("methods", "marked"),
+    [
+        (["mle", "lme"], {"series", "profile"}),
+        (["mle"], {"series", "profile", "qq", "return_levels"}),
+    ],
+)
+def test_each_plot_marks_a_fit_that_should_not_be_used_and_no_other(study, methods, marked):
+    station = study(LOPSIDED, methods=methods, model="stationary")
+    assert np.isfinite(station.analysis.fits["mle"].return_level(100))
+    labels = [
+        (block.name, text.get_text())
+        for section in sections(station)
+        for block in section.blocks
+        if isinstance(block, Plot)
+        for text in block.draw(block.values).findobj(Text)
+        if "do not use" in text.get_text()
+    ]
+    assert {name for name, _ in labels} == marked
+    assert all("MLE (do not use" in label for _, label in labels)
 
 
 def test_a_recommended_fit_that_should_not_be_used_gives_way(study):

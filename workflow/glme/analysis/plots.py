@@ -1,6 +1,9 @@
-"""The four plots of one series, each from the frame of the same name of an `Analysis`."""
+"""The four plots of one series, each from the frame of the same name of an `Analysis`.
 
-from collections.abc import Iterable
+The methods that a plot is told are `unusable` are drawn, and labelled so.
+"""
+
+from collections.abc import Container, Iterable
 from typing import Any
 
 import numpy as np
@@ -28,6 +31,7 @@ from glme.render.style import (
 from glme.render.wording import MINUS
 
 _QUANTITY = "Annual maximum"
+_UNUSABLE = "do not use"
 POINTS: dict[str, Any] = {
     "linestyle": "",
     "marker": "o",
@@ -66,7 +70,12 @@ def line_styles(methods: Iterable[str], markers: bool = False) -> dict[str, dict
 
 
 @styled
-def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _QUANTITY) -> Figure:
+def series_plot(
+    series: pd.DataFrame,
+    unit: str | None = None,
+    quantity: str = _QUANTITY,
+    unusable: Container[str] = (),
+) -> Figure:
     """The observations, under each method's return level."""
     figure, (axes,) = new_figure(top=0.55, stencil="series")
     time = "year" if "year" in series else "observation"
@@ -74,7 +83,8 @@ def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _
     observed = series[series.method == series.method.iloc[0]]
     top = _highest_shown(observed.observed, series.level)
     for method, rows in series.groupby("method", sort=False):
-        axes.plot(rows[time], rows.level, label=_label(method, rows.level, top), **styles[method])
+        label = _label(method, rows.level, top, unusable)
+        axes.plot(rows[time], rows.level, label=label, **styles[method])
     axes.plot(observed[time], observed.observed, **POINTS)
     _limit_top(axes, observed.observed, top)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
@@ -86,7 +96,12 @@ def series_plot(series: pd.DataFrame, unit: str | None = None, quantity: str = _
 
 
 @styled
-def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _QUANTITY) -> Figure:
+def qq_plot(
+    quantiles: pd.DataFrame,
+    unit: str | None = None,
+    quantity: str = _QUANTITY,
+    unusable: Container[str] = (),
+) -> Figure:
     """A panel for each method, all on one scale."""
     styles = line_styles(quantiles.method)
     columns = min(len(styles), _QQ_COLUMNS)
@@ -114,7 +129,8 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
         shown = points[points.fitted <= top]
         axes.plot(shown.fitted, shown.observed, **POINTS | {"color": styles[method]["color"]})
         hidden = len(points) - np.isfinite(shown.observed).sum()
-        axes.set_title(method_label(method) + (f" ({hidden} not drawn)" if hidden else ""))
+        remarks = {_UNUSABLE: method in unusable, f"{hidden} not drawn": hidden > 0}
+        axes.set_title(_with_remarks(method, remarks))
     for axes in panels[len(styles) :]:
         axes.set_axis_off()
     panels[0].locator_params(axis="x", nbins=4 if 0.1 <= abs(top) < 1e4 else 3, steps=[1, 2, 5, 10])
@@ -135,7 +151,10 @@ def qq_plot(quantiles: pd.DataFrame, unit: str | None = None, quantity: str = _Q
 
 @styled
 def return_level_plot(
-    levels: pd.DataFrame, unit: str | None = None, quantity: str = _QUANTITY
+    levels: pd.DataFrame,
+    unit: str | None = None,
+    quantity: str = _QUANTITY,
+    unusable: Container[str] = (),
 ) -> Figure:
     """Level against period by the first method, with its interval, and the observations.
 
@@ -156,7 +175,7 @@ def return_level_plot(
         axes.plot(
             lead.period, design, color=LINES["red"]["color"], linewidth=2, label="Design level"
         )
-    label = f"Best estimate, by {_label(method, lead.level, top)}"
+    label = f"Best estimate, by {_label(method, lead.level, top, unusable)}"
     axes.plot(
         lead.period, lead.level, label=label, color=colour, linestyle=LINES["blue"]["linestyle"]
     )
@@ -199,7 +218,7 @@ def _interval_label(method: str) -> str:
 
 
 @styled
-def profile_plot(profiles: pd.DataFrame) -> Figure:
+def profile_plot(profiles: pd.DataFrame, unusable: Container[str] = ()) -> Figure:
     """Each method's profile of the shape, above a bar that spans its 95% interval."""
     figure, (axes,) = new_figure(stencil="profile")
     styles = line_styles(profiles.method)
@@ -211,7 +230,7 @@ def profile_plot(profiles: pd.DataFrame) -> Figure:
     curves_area = axes.axhspan(floor, 1, visible=False)
     for row, (method, curve) in enumerate(profiles.groupby("method", sort=False), start=1):
         style = styles[method]
-        label = _label(method, curve.log_likelihood, np.inf)
+        label = _label(method, curve.log_likelihood, np.inf, unusable)
         (line,) = axes.plot(curve.xi, curve.log_likelihood, label=label, **style)
         line.set_clip_path(curves_area)
         estimate, lower, upper = curve[["estimate", "lower", "upper"]].iloc[0]
@@ -277,10 +296,16 @@ def _spell_out_exponents(axis: Axis, size: float) -> None:
         axis.set_major_formatter(tick)
 
 
-def _label(method: str, values: pd.Series, top: float) -> str:
+def _label(method: str, values: pd.Series, top: float, unusable: Container[str]) -> str:
     if values.isna().all():
         return f"{method_label(method)} (no estimate)"
-    return method_label(method) + (" (above the axis)" if (values > top).all() else "")
+    remarks = {_UNUSABLE: method in unusable, "above the axis": bool((values > top).all())}
+    return _with_remarks(method, remarks)
+
+
+def _with_remarks(method: str, remarks: dict[str, bool]) -> str:
+    said = ", ".join(remark for remark, holds in remarks.items() if holds)
+    return method_label(method) + (f" ({said})" if said else "")
 
 
 def _legend_columns(axes: Axes) -> int:

@@ -23,27 +23,27 @@ def return_levels(station: Station) -> Section:
     methods = list(dict.fromkeys([*_compared(station), *station.methods_with_interval]))
     values = station.analysis.return_levels(methods, station.methods_with_interval)
     values = with_historic_points(station, values)
-    draw = partial(plots.return_level_plot, unit=station.unit)
+    draw = partial(plots.return_level_plot, unit=station.unit, unusable=station.unusable)
     return Section("plot", "", [Plot("return_levels", caption, values, draw)])
 
 
 def diagnostics(station: Station) -> Section:
     from glme.analysis import plots
 
-    analysis, methods = station.analysis, _compared(station)
+    analysis, methods, unusable = station.analysis, _compared(station), station.unusable
     quantity = "Peak" if station.approach.peaks else "Annual maximum"
     blocks = [
         Plot(
             "series",
             "The annual maxima, and the best estimates of each year's 100-year level.",
             analysis.series(methods, DESIGN_PERIOD),
-            partial(plots.series_plot, unit=station.unit),
+            partial(plots.series_plot, unit=station.unit, unusable=unusable),
         ),
         Plot(
             "qq",
             "The data against the fit. Points near the diagonal mean that it describes them.",
             analysis.quantiles(methods[:1]),
-            partial(plots.qq_plot, unit=station.unit, quantity=quantity),
+            partial(plots.qq_plot, unit=station.unit, quantity=quantity, unusable=unusable),
         ),
     ]
     if analysis.shared.family.has_tail_index:
@@ -51,7 +51,8 @@ def diagnostics(station: Station) -> Section:
             "How well the shape is known. Each bar is a 95% interval, and its dot the estimate."
         )
         values = analysis.profiles(methods)
-        blocks.append(Plot("profile", f"{caption} {SIGN_NOTE}", values, plots.profile_plot))
+        draw = partial(plots.profile_plot, unusable=unusable)
+        blocks.append(Plot("profile", f"{caption} {SIGN_NOTE}", values, draw))
     return Section("checks", "Checks of the fit", blocks, side_by_side=True)
 
 
