@@ -30,7 +30,7 @@ start = time.process_time()
 peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
 print(json.dumps([time.process_time(), time.process_time() - start, int(peak) / 1000, result]))
 """
-_GLME = "import pandas, glme.records", "result = glme.records.read(path).tolist()"
+_GLME = "import pandas; from glme import read", "result = read(path).tolist()"
 _PANDAS = """
 table = pandas.read_csv(path, sep={separator!r}, dtype={{{time!r}: str}})
 years = pandas.to_datetime(table[{time!r}], format={spelling!r}).dt.year
