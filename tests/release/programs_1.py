@@ -1,9 +1,9 @@
-"""Programs that a user could have written against a release. Each returns what it saw.
+"""Programs that a user could have written against c2c4f4a. Each returns what it saw.
 
 They use only what the manual of that release makes public. To record a release, run this file
 with that release's interpreter, and give it a working folder that the release built:
 
-    python tests/release/programs.py WORKDIR > tests/release/version_1.json
+    python tests/release/programs_1.py WORKDIR > tests/release/version_1.json
 """
 
 import dataclasses
@@ -30,7 +30,7 @@ RISING = (STEADY + 2.5 * (YEARS - 1978)).round(1)
 INDEX = np.sin(YEARS * 2.1).round(2)
 
 
-def _signature(function):
+def signature(function):
     parameters = inspect.signature(function).parameters.values()
     positional = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
     return {
@@ -48,11 +48,11 @@ def names():
     members = [name for name in dir(glme.Fit) if not name.startswith("_")]
     return {
         "functions": {
-            name: _signature(value) if callable(value := getattr(glme, name)) else True
+            name: signature(value) if callable(value := getattr(glme, name)) else True
             for name in functions
         },
         "Fit": {
-            name: _signature(value) if callable(value := getattr(glme.Fit, name)) else True
+            name: signature(value) if callable(value := getattr(glme.Fit, name)) else True
             for name in members
         },
         "METHODS": {name: position for position, name in enumerate(glme.METHODS)},
@@ -218,10 +218,10 @@ def commands():
     return seen
 
 
-def _keys(value):
+def keys(value):
     if isinstance(value, dict):
-        return {key: True if key == "sha256" else _keys(item) for key, item in value.items()}
-    return _keys(value[0]) if isinstance(value, list) and value else True
+        return {key: True if key == "sha256" else keys(item) for key, item in value.items()}
+    return keys(value[0]) if isinstance(value, list) and value else True
 
 
 def results(workdir):
@@ -235,7 +235,7 @@ def results(workdir):
             if file.suffix == ".csv":
                 seen[name] = dict.fromkeys(pd.read_csv(file), True)
             elif file.suffix == ".json":
-                seen[name] = _keys(json.loads(file.read_bytes()))
+                seen[name] = keys(json.loads(file.read_bytes()))
                 del seen[name]["versions"]
     return seen
 
@@ -249,13 +249,18 @@ def as_json(seen):
     return json.loads(text, parse_float=lambda number: float(f"{float(number):.10g}"))
 
 
-if __name__ == "__main__":
-    record = {program.__name__: program() for program in PROGRAMS}
-    record["results"] = results(sys.argv[1])
+def record(programs, workdir):
+    """Print what the programs see, and what the folder holds, with a line an entry."""
+    everything = {program.__name__: program() for program in programs}
+    everything["results"] = results(workdir)
     entries = [
         f'"{name}": {{\n'
         + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in seen.items())
         + "\n}"
-        for name, seen in as_json(record).items()
+        for name, seen in as_json(everything).items()
     ]
     print("{" + ",\n".join(entries) + "}")
+
+
+if __name__ == "__main__":
+    record(PROGRAMS, sys.argv[1])
