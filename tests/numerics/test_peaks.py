@@ -159,7 +159,7 @@ def test_nothing_is_said_of_values_under_the_threshold():
 @pytest.mark.parametrize(
     ("series", "threshold", "words"),
     [
-        (RAIN[DAYS.month.isin([6, 7, 8])], 20, "Some months"),
+        (RAIN[DAYS.month.isin([6, 7, 8]) | (DAYS.year > 2000)], 20, "Some months"),
         (RAIN[RAIN > 1], 25, "fill them with 0"),
         (RAIN, 3, "hardly extremes"),
     ],
@@ -223,3 +223,30 @@ def test_the_lower_limit_of_a_few_peaks_with_an_upper_bound_is_that_of_a_full_se
     chance = -np.log1p(-1 / 6) / fit.params["rate"]
     levels = 1 + stats.genpareto.isf(chance, -xi[within], scale=sigma[within])
     assert fit.interval(6)[0] == pytest.approx(levels.min(), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "words"),
+    [(601, 930, "1 June to 30 September"), (1115, 310, "15 November to 10 March")],
+)
+def test_a_season_counts_as_a_year_as_if_the_other_days_were_dry(first, last, words):
+    day = 100 * DAYS.month + DAYS.day
+    in_season = (day - first) % 1300 <= (last - first) % 1300
+    with pytest.warns(UserWarning, match=f"covers only {words}"):
+        fit = glme.fit_peaks(RAIN[in_season], 20)
+    assert fit.years == pytest.approx(30, abs=0.01)
+    dry = glme.fit_peaks(RAIN.where(in_season, 0), 20)
+    assert fit.return_level(100) == pytest.approx(dry.return_level(100), 1e-4)
+
+
+def test_a_few_whole_years_among_seasons_are_cut_to_the_season():
+    is_summer = DAYS.month.isin([6, 7, 8])
+    with pytest.warns(UserWarning, match="Left out: 546 values of other days"):
+        fit = glme.fit_peaks(RAIN[is_summer | (DAYS.year < 1983)], 20)
+    assert (fit.years, set(fit.peaks.index.month)) == (30, {6, 7, 8})
+
+
+def test_the_level_of_fifty_summers(shared):
+    with pytest.warns(UserWarning, match="covers only"):
+        fit = glme.fit_peaks(glme.read_series(shared / "faults/season_only_peaks.csv"), 25)
+    assert (fit.n, fit.years, round(fit.return_level(100), 2)) == (109, 50, 87.55)

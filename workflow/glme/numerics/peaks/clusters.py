@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import binary_opening
 
 from glme.errors import InputError
 from glme.numerics import checks
 from glme.numerics.kernels.compiler import Floats, Integers
+from glme.phrases import listing
 
 YEAR = 365.25  # days
 # A time step is the median of so many gaps, as a gauge's may change over its life.
@@ -18,6 +20,9 @@ _NEARBY_GAPS = 101
 _SHORT_GAP = 30  # days
 # Values stand alone if under so many days were observed in the month around them.
 _FEWEST_DAYS = 4
+# A day of the year is outside the gauge's season if observed under this share as often as others.
+_OFF_SEASON = 0.2
+_SHORTEST_BREAK = 14  # days between seasons
 
 
 def _dates(series: Any) -> pd.DatetimeIndex:
@@ -32,8 +37,22 @@ def _dates(series: Any) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(index)
 
 
+def _day_of_year(dates: pd.DatetimeIndex) -> np.ndarray:
+    """From 0 to 364. A leap day counts as 28 February."""
+    days = dates.day_of_year.to_numpy() - 1
+    return days - (dates.is_leap_year & (days >= 59))
+
+
+def _length_of(season: np.ndarray) -> float:
+    """In days, with a quarter of a leap day if it has 28 February."""
+    return float(season.sum() + (YEAR - 365) * season[58])
+
+
 class Gauging:
-    """A daily or finer series, without its missing values. `years` is the time that it observed."""
+    """A daily or finer series, without its missing values. `years` is the time that it observed.
+
+    If the gauge runs for only a season of each year, a whole season counts as a year.
+    """
 
     def __init__(self, series: Any) -> None:
         dates, values = _dates(series), checks.as_floats(series, "The series")
@@ -62,7 +81,19 @@ class Gauging:
         if is_lone.any():
             self.series = self.series[~is_lone]
             self._measure()
-        self.years = float(self._spans.sum() / YEAR)
+        self._season, self._off_season = self._find_season(), self.series[:0]
+        if not (is_in_season := self._season[_day_of_year(self.series.index)]).all():
+            self._off_season, self.series = self.series[~is_in_season], self.series[is_in_season]
+            self._measure()
+        self.years = float(self._spans.sum() / _length_of(self._season))
+
+    def _find_season(self) -> np.ndarray:
+        """Which days of the year it covers. One or two years with a gap show no season."""
+        observed = np.bincount(_day_of_year(self.series.index), self._spans, 365)
+        is_covered = observed >= _OFF_SEASON * np.quantile(observed, 0.95)
+        around = np.tile(~is_covered, 3)
+        is_break = binary_opening(around, np.ones(_SHORTEST_BREAK))[365:-365]
+        return ~is_break if np.quantile(observed, 0.95) > 2.5 else np.ones(365, bool)
 
     def _measure(self) -> None:
         """The time step at each value, and the time that the value stands for."""
@@ -137,20 +168,45 @@ class Gauging:
                 f"With no run, {share:.0%} of the peaks come within a day of another, so one event "
                 "counts many times. The levels are not to be trusted: give a run."
             )
-        by_month = np.bincount(self.series.index.month - 1, self._spans, 12)
-        if by_month.min() < by_month.max() / 2:
+        if (ties := np.sum(self.values == threshold)) > max(len(rows) / 20, 4):
             yield (
-                "Some months of the year were observed under half as long as others. The rate of "
-                "peaks takes all months to be alike, so the levels may be too high or too low."
+                f"{ties} values equal the threshold, so some may have been rounded down to it, and "
+                "the levels may be too low. Choose a threshold halfway between round numbers."
             )
+        yield from self._doubts_about_months()
         missing = (self._gaps - self._spans)[self._gaps < _SHORT_GAP].sum()
-        if (share := missing / (missing + self.years * YEAR)) > 0.1:
+        if (share := missing / (missing + self._spans.sum())) > 0.1:
             yield (
                 f"Short gaps take up {share:.0%} of the time, and do not count as dry. If they are "
                 "dry spells that the series leaves out, the levels are too high: fill them with 0."
             )
-        if (share := self._spans[self.values > threshold].sum() / (self.years * YEAR)) > 0.2:
+        if (share := self._spans[self.values > threshold].sum() / self._spans.sum()) > 0.2:
             yield (
                 f"The series is above the threshold {share:.0%} of the time, so its peaks are "
                 "hardly extremes. Raise the threshold."
+            )
+
+    def _doubts_about_months(self) -> Iterator[str]:
+        calendar = pd.date_range("2001", periods=365)
+        if not (season := self._season).all():
+            starts, ends = (calendar[season & ~np.roll(season, k)] for k in (1, -1))
+            ends = ends if starts[0] <= ends[0] else ends[1:].append(ends[:1])
+            spans = (f"{a.day} {a:%B} to {b.day} {b:%B}" for a, b in zip(starts, ends, strict=True))
+            others = self._off_season
+            yield (
+                f"The series covers only {listing(spans)}, and each such season counts as a year. "
+                "If large values also come at other times, the levels for a whole year are higher."
+                + (
+                    f" Left out: {len(others)} values of other days, up to {others.max():g}."
+                    if len(others)
+                    else ""
+                )
+            )
+        days = np.bincount(calendar.month[season] - 1, minlength=12)
+        observed = np.bincount(self.series.index.month - 1, self._spans, 12)
+        shares = observed[days > 27] / days[days > 27]
+        if len(shares) and shares.min() < shares.max() / 2:
+            yield (
+                "Some months of the year were observed under half as long as others. The rate of "
+                "peaks takes all months to be alike, so the levels may be too high or too low."
             )

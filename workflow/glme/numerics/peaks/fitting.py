@@ -1,5 +1,6 @@
 """`fit_peaks`, and the fit that it gives."""
 
+import functools
 import math
 from dataclasses import dataclass
 from numbers import Real
@@ -12,11 +13,17 @@ from numpy.typing import ArrayLike
 from glme.errors import InputError
 from glme.numerics import checks
 from glme.numerics.fitting import estimate, estimators_for
+from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Covariates
 from glme.numerics.peaks.clusters import Gauging
 from glme.numerics.peaks.model import PeaksModel
+from glme.numerics.peaks.rounding import rounding_near, spread_out
 from glme.numerics.penalties import Penalty
 from glme.numerics.result import Fit, float_or_array
+
+# Rounding to under this share of the mean excess leaves a caller's own threshold as it is, as other
+# programs do. It moves a level by 2% at most.
+_FINE = 1 / 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,10 +49,11 @@ class PeaksFit(Fit):
 
 @dataclass(frozen=True)
 class Peaks:
-    """The peaks of a series over one threshold, by date."""
+    """The peaks of a series over one threshold, by date. `step` is 0 unless they are rounded."""
 
     values: pd.Series
     model: PeaksModel
+    step: float
 
     @classmethod
     def of(cls, gauging: Gauging, threshold: Any, events_per_year: Any, run: Any) -> "Peaks":
@@ -56,24 +64,45 @@ class Peaks:
             threshold = gauging.threshold_for(events_per_year, days)
         elif not (isinstance(threshold, Real) and math.isfinite(threshold)):
             raise InputError(f"The threshold must be a finite number, not {threshold!r}.")
-        peaks = gauging.peaks_over(threshold, days)
-        if len(peaks) < checks.MIN_SIZE or peaks.nunique() == 1:
-            is_mostly_above = np.mean(gauging.values > threshold) > 0.5
+        peaks, step = _enough_peaks(gauging, threshold, days), 0.0
+        rounding = rounding_near(gauging.values, threshold)
+        if rounding and (events_per_year or rounding.step > _FINE * (peaks.mean() - threshold)):
+            threshold, step = rounding.boundary(threshold), rounding.step
+            peaks = _enough_peaks(gauging, threshold, days)
+        if step > peaks.mean() - threshold or peaks.value_counts().max() > 0.7 * len(peaks):
             raise InputError(
-                f"Too few peaks: {len(peaks)} over {threshold:g}, and a fit needs at least "
-                f"{checks.MIN_SIZE} that are not all equal. The values run from "
-                f"{gauging.values.min():g} to {gauging.values.max():g}. "
-                f"{'Raise' if is_mostly_above else 'Lower'} the threshold, or shorten the run."
+                f"The values are rounded too coarsely to show the shape of their tail: the "
+                f"{len(peaks)} peaks over {threshold:g} have only {peaks.nunique()} different "
+                "values. Use finer readings, or fit the annual maxima."
             )
         model = PeaksModel(threshold=float(threshold), peaks=len(peaks), years=gauging.years)
-        return cls(peaks, model)
+        return cls(peaks, model, step)
+
+    @functools.cached_property
+    def heights(self) -> Floats:
+        """The values that are fitted."""
+        readings, threshold = self.values.to_numpy(), self.model.threshold
+        return threshold + spread_out(readings - threshold, self.step) if self.step else readings
 
     def fit(
         self, method: str, penalty: Penalty | None = None, weight: Any = 1.0, prior: Any = "auto"
     ) -> PeaksFit:
         (estimator,) = estimators_for(self.values, [method], penalty, weight, prior)
-        found = estimate(self.values.to_numpy(), self.model, estimator, weight)
+        found = estimate(self.heights, self.model, estimator, weight)
         return PeaksFit(*found, self.values, self.model.years)
+
+
+def _enough_peaks(gauging: Gauging, threshold: float, run: float) -> pd.Series:
+    peaks = gauging.peaks_over(threshold, run)
+    if len(peaks) < checks.MIN_SIZE or peaks.nunique() == 1:
+        is_mostly_above = np.mean(gauging.values > threshold) > 0.5
+        raise InputError(
+            f"Too few peaks: {len(peaks)} over {threshold:g}, and a fit needs at least "
+            f"{checks.MIN_SIZE} that are not all equal. The values run from "
+            f"{gauging.values.min():g} to {gauging.values.max():g}. "
+            f"{'Raise' if is_mostly_above else 'Lower'} the threshold, or shorten the run."
+        )
+    return peaks
 
 
 def fit_peaks(

@@ -69,6 +69,11 @@ def _summary(station: Station) -> str:
         "its peaks. Each level has its chance of being exceeded in a year, so it can be set beside "
         f"that of the annual maxima, as here by {method_label(station.method)}."
     )
+    if step := station.approach.peaks.step:
+        text += (
+            f" The values are rounded to steps of {step:.3g}. So the threshold lies halfway "
+            "between two steps, and equal peaks are spread over their step."
+        )
     too_few = len(station.record.values) < MIN_SIZE
     return text + f" The annual maxima are under {MIN_SIZE}, too few for a GEV." * too_few
 
