@@ -106,6 +106,16 @@ def test_processes_on_a_cold_cache_compile_once_between_them(install):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("pattern", ["*.py", "*.nbi", "*.nbc", "*.done"])
+def test_a_damaged_cache_repairs_itself(install, pattern):
+    answer = install.run(RUN_PROBE)[0]
+    for damage in (Path.unlink, lambda file: file.write_bytes(file.read_bytes()[:40])):
+        (file,) = install.cache.rglob(pattern)
+        damage(file)
+        assert install.run(RUN_PROBE)[0] == answer
+    assert install.run(RUN_PROBE) == (answer, "")
+
+
 def test_a_cache_folder_that_cannot_be_made_is_replaced(install):
     install.cache.write_text("a file is in the way")
     assert [install.run(RUN_PROBE) for _ in range(2)] == [("-0.333", 1), ("-0.333", 0)]

@@ -42,7 +42,22 @@ def folder() -> Path:
 
 
 def holds(name: str) -> bool:
-    return (folder() / f"{name}.done").exists()
+    """Whether the entry is compiled, and its files are still as they were written."""
+    try:
+        return (folder() / f"{name}.done").read_bytes() == _checksum(name)
+    except OSError:
+        return False
+
+
+def _files(name: str) -> list[Path]:
+    return [*folder().glob(f"{name}.py"), *sorted(folder().glob(f"__pycache__/{name}.*"))]
+
+
+def _checksum(name: str) -> bytes:
+    digest = hashlib.sha256()
+    for file in _files(name):
+        digest.update(file.read_bytes())
+    return digest.hexdigest().encode()
 
 
 @contextlib.contextmanager
@@ -53,6 +68,8 @@ def filling(name: str, source: str) -> Iterator[Path]:
     """
     from filelock import FileLock, Timeout
 
+    if not (_is_ours_to_write(folder().parent) and _is_ours_to_write(folder())):
+        folder.cache_clear()  # A cleaner removed it, and somebody else took its place.
     lock, copy = FileLock(folder() / f"{name}.lock"), folder() / f"{name}.py"
     try:
         lock.acquire(timeout=3)
@@ -61,9 +78,12 @@ def filling(name: str, source: str) -> Iterator[Path]:
         lock.acquire()
     try:
         if not holds(name):
+            for damaged in _files(name):
+                damaged.unlink()
             shutil.copyfile(source, copy)
         yield copy
-        (folder() / f"{name}.done").touch()
+        if not holds(name):
+            (folder() / f"{name}.done").write_bytes(_checksum(name))
     finally:
         lock.release()
 
