@@ -2,13 +2,16 @@
 
 import os
 import queue
+import re
 import signal
 import threading
 import time
 
 import pytest
 
+from glme.pipeline.launch import _with_shipped_profiles
 from glme.pipeline.locks import WAITING
+from glme.pipeline.paths import PROJECT
 from glme.pipeline.startup import handle_termination_aside
 
 RIVER_CSV = "year,value\n2001,3.5\n2002,0.1\n2004,12.25\n"
@@ -240,3 +243,16 @@ def test_a_build_waits_for_a_live_one_and_for_a_dead_ones_jobs(miniature, pause,
     assert second.returncode == 0
     assert output.read_text() == WHOLE
     assert miniature.jobs_since_last_asked().count("seeded") == (2 if orphaned else 1)
+
+
+@pytest.mark.parametrize("blocked", ["results", "results/.jobs", "logs", ".snakemake"])
+def test_a_build_that_cannot_write_says_where(miniature, blocked):
+    (miniature.root / blocked).parent.mkdir(exist_ok=True)
+    (miniature.root / blocked).touch()
+    assert re.search(f"Error: Cannot write .*{blocked}", miniature.build(expect=2).stderr)
+
+
+@pytest.mark.parametrize("given", [["--profile", "slurm"], ["--profile=slurm"]])
+def test_a_shipped_profile_is_found_however_it_is_named(given):
+    shipped = str(PROJECT / "workflow/profiles/slurm")
+    assert _with_shipped_profiles([*given, "-n"]) == ["--profile", shipped, "-n"]

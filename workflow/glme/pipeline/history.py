@@ -14,6 +14,7 @@ from typing import Any
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from glme.pipeline.paths import PROJECT, project_name
+from glme.pipeline.refusals import exit_on_refusal
 
 RECORDS = Path("results/.jobs")
 
@@ -57,6 +58,7 @@ class Job:
 class JobRecorder(logging.Handler):
     """Notes each job as it starts. If it then fails, Snakemake removes its outputs."""
 
+    @exit_on_refusal()
     def emit(self, event: Any) -> None:
         if getattr(event, "event", None) != LogEvent.JOB_INFO:
             return

@@ -1,6 +1,7 @@
 """Running Snakemake with a quiet terminal, and saying at the end how it went."""
 
 import io
+import itertools
 import os
 import signal
 import sys
@@ -19,6 +20,7 @@ from glme.notices import COLLECTED, OF_STATIONS, read_notices
 from glme.pipeline import progress
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.progress import BUILD_LOG, LogHandler
+from glme.pipeline.refusals import exit_on_refusal
 from glme.pipeline.startup import FLAGS_VARIABLE, current_build
 from glme.render.files import write_text
 
@@ -44,7 +46,8 @@ def launch(workdir: Path, cores: int | None, flags: Iterable[str], extra: Sequen
     if not (log := LogHandler.latest):
         return code
     if log.total:
-        write_text("\n".join(log.lines) + "\n", workdir / BUILD_LOG)
+        with exit_on_refusal():
+            write_text("\n".join(log.lines) + "\n", workdir / BUILD_LOG)
     if code == INTERRUPTED:
         _say("Interrupted. The same command resumes the build.")
     elif log.failed:
@@ -98,9 +101,12 @@ def _run(parser: Any, asked: Any) -> int:
 
 def _with_shipped_profiles(arguments: Sequence[str]) -> list[str]:
     """Let `--profile slurm` find the shipped profile, which an installed wheel hides away."""
-    resolved = list(arguments)
-    for position, option in enumerate(arguments[:-1]):
-        name = arguments[position + 1]
+    resolved = [
+        part
+        for each in arguments
+        for part in (each.split("=", 1) if each.startswith("--profile=") else [each])
+    ]
+    for position, (option, name) in enumerate(itertools.pairwise(resolved.copy())):
         shipped = PROJECT / "workflow" / "profiles" / name
         if option == "--profile" and not Path(name).exists() and shipped.is_dir():
             resolved[position + 1] = str(shipped)

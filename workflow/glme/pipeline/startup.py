@@ -19,6 +19,7 @@ from glme.pipeline.download import find_missing
 from glme.pipeline.history import JobRecorder
 from glme.pipeline.locks import lock_workdir
 from glme.pipeline.paths import BUILD_VARIABLE, EXAMPLE_STATIONS
+from glme.pipeline.refusals import exit_on_refusal
 from glme.pipeline.sources import load_networks, load_sources
 from glme.stations.network.batches import REDO_VARIABLE
 from glme.stations.network.listing import add_examples
@@ -47,11 +48,8 @@ def start(overrides: dict[str, Any]) -> Build:
         build = Build.model_validate_json(inherited)
         if Path.cwd().samefile(build.workdir):
             return build
-    try:
+    with exit_on_refusal():
         build = _prepare(Path.cwd(), overrides)
-    except InputError as refusal:
-        print(f"Error: {refusal}", file=sys.stderr)
-        sys.exit(2)
     os.environ[BUILD_VARIABLE] = build.model_dump_json()
     return build
 
@@ -60,7 +58,8 @@ def begin(asked: Any, logger: logging.Logger) -> None:
     """Once jobs are sure to run. `asked` holds Snakemake's targets and forced rules."""
     logger.addHandler(JobRecorder())
     handle_termination_aside()
-    add_examples(EXAMPLE_STATIONS)
+    with exit_on_refusal():
+        add_examples(EXAMPLE_STATIONS)
     # A batch skips the stations that are current, and cannot see that Snakemake was forced.
     if asked.forceall or "analyse_stations" in asked.forcerun:
         os.environ[REDO_VARIABLE] = "1"
@@ -94,6 +93,9 @@ def networks_at_hand() -> list[str]:
 def _prepare(workdir: Path, overrides: dict[str, Any]) -> Build:
     flags = dict.fromkeys(os.environ.get(FLAGS_VARIABLE, "").split(), True)
     config = load_config(workdir, _retyped(overrides) | flags)
+    for folder in (workdir / name for name in ("results", "logs")):
+        if folder.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(f"Cannot write in {folder}. Allow it, or choose another --workdir.")
     lock_workdir(workdir)
     missing = find_missing(load_sources(), workdir, config.data, config.offline)
     return Build(workdir=workdir, config=config, missing=missing)
