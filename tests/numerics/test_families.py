@@ -15,6 +15,7 @@ from scipy import integrate, optimize, stats
 
 import glme
 from glme.evidence.extensions import EXTENSIONS
+from glme.numerics.distributions.families import FOR_STATIONS
 from glme.numerics.estimators import ESTIMATORS
 from glme.numerics.estimators.any_moments import AnyMoments
 from glme.numerics.estimators.cross_validation import WEIGHTS
@@ -284,3 +285,27 @@ def test_cross_validation_works_with_a_trend_whatever_the_order_of_the_years():
 def test_what_is_not_supported_is_refused_by_name(method, options, words):
     with pytest.raises(glme.InputError, match=words):
         glme.fit(X, method, **options)
+
+
+@pytest.mark.parametrize("xi", [-0.3, 0.0, 0.2])
+@pytest.mark.parametrize(("name", "h"), [("glo", ()), ("kappa", (-0.5,)), ("kappa", (0.4,))])
+def test_a_frozen_kappa_has_quantiles_and_moments_at_every_shape(name, h, xi):
+    family = FOR_STATIONS[name]
+    frozen = family.frozen(100, 30, xi, *h)
+    assert frozen.cdf(frozen.ppf([0.01, 0.5, 0.99])) == pytest.approx([0.01, 0.5, 0.99])
+    assert frozen.mean() == pytest.approx(family.lmoments(100, 30, xi, *h)[0])
+    square = integrate.quad(lambda p: (frozen.ppf(p) - frozen.mean()) ** 2, 0, 1)[0]
+    assert frozen.var() == pytest.approx(square, 1e-4)
+    assert np.isnan(family.frozen(100, 30, -0.6, *h).var())
+
+
+def test_the_method_of_moments_has_an_interval_of_its_own_that_covers():
+    truth = stats.pearson3(0.6, 3, 0.25)
+    samples = 10 ** truth.rvs((300, 40), random_state=1)
+    lower, upper = np.transpose(
+        [glme.fit(x, "moments", distribution="lp3").interval(100, 0.9) for x in samples]
+    )
+    level = 10 ** truth.isf(0.01)
+    assert [np.mean(level < lower), np.mean(level > upper)] == pytest.approx([0.05, 0.05], abs=0.03)
+    other = glme.fit(samples[0], "lme", distribution="lp3").interval(100, 0.9)
+    assert upper[0] != pytest.approx(other[1], 0.01)

@@ -135,7 +135,8 @@ def test_an_answer_does_not_depend_on_earlier_calls(time):
 @models
 def test_the_design_level_rises_with_the_period_and_takes_arrays(time):
     fit, periods = bayes(trend_sample(1), time), np.array([1.001, 2, 100, 1e4, 1e8])
-    levels = fit.design_level(periods)
+    with pytest.warns(UserWarning, match="rest on few"):
+        levels = fit.design_level(periods)
     assert (np.diff(levels) > 0).all()
     assert (levels[2:] > fit.return_level(periods[2:])).all()
     assert fit.design_level(100) == levels[2]

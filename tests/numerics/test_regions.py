@@ -219,3 +219,10 @@ def test_neighbours_are_used_only_where_they_foretell_better():
 def test_a_prior_steers_a_small_region():
     heavy, light = (levels(maxima(stations=3), prior=f"normal({xi}, 0.05)") for xi in (-0.3, 0.1))
     assert (heavy.design > 1.15 * light.design).all()
+
+
+def test_a_copy_is_named():
+    table = maxima().assign(backup=maxima().s2)
+    assert glme.fit_region(as_table(table)).notes == (
+        "backup has the same values as s2. Keep one of any copies.",
+    )

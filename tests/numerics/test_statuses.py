@@ -23,6 +23,7 @@ EXAMPLES = {
     "heavier_than_prior": (plotting_positions(60, -0.6), "glme.bayes", None),
     "lighter_than_prior": (plotting_positions(60, 0.4), "glme.bayes", None),
     "imprecise": (plotting_positions(40, 1.5)[:-1], "glme.bayes", None),
+    "mostly_zero": ([0] * 11 + [*range(1, 10)], "lme", None),
     "constant": ([3] * 12, "lme", None),
 }
 OF_REGIONS = ("short_record", "unlike_region", "not_pooled")  # test_regions.py reaches these
@@ -85,3 +86,11 @@ def test_all_that_follows_from_no_estimate_is_nan():
     profile = fit.profile()
     numbers = [*fit.params.values(), fit.return_level(100), fit.negative_log_likelihood()]
     assert np.isnan([*numbers, *fit.gumbel_residuals(), profile.lower, profile.upper]).all()
+
+
+@pytest.mark.parametrize("method", ["lme", "glme.b.c1", "mle", "glme.bayes"])
+def test_a_record_of_mostly_dry_years_is_not_usable(method):
+    dry = np.r_[np.zeros(27), 1, 3, 12]
+    fit, many = glme.fit(dry, method), glme.fit_many([dry, dry + np.arange(30)], method)
+    assert (fit.usable, "mostly_zero" in fit.status) == (False, True)
+    assert many.status.str.contains("mostly_zero").tolist() == [True, False]

@@ -45,3 +45,27 @@ def test_nor_are_they_with_their_years_as_time():
 def test_dated_annual_peaks_are_not_doubted():
     dates = pd.date_range("1980-01-01", periods=40, freq="350D")
     assert glme.fit(pd.Series(gev_sample(0, 40), dates)).usable
+
+
+MAXIMA = np.random.default_rng(0).gumbel(100, 30, 40)
+
+
+@pytest.mark.parametrize("method", ["lme", "mle"])
+def test_a_weight_with_nothing_to_weigh(method):
+    with pytest.warns(UserWarning, match="weight has no effect"):
+        assert glme.fit(MAXIMA, method, weight=2).params == glme.fit(MAXIMA, method).params
+    with pytest.warns(UserWarning, match="weight has no effect"):
+        glme.fit_many([MAXIMA], method, weight=2)
+    assert glme.fit_many([MAXIMA], [method, "glme.ms"], weight=2).usable.all()
+
+
+def test_a_historic_flood_below_its_own_threshold():
+    with pytest.warns(UserWarning, match="25 is far below the threshold of its period, 250"):
+        glme.fit(MAXIMA, "mle", historic=glme.Historic(250, 100, [25.0]))
+
+
+def test_a_design_level_that_rests_on_few_draws():
+    fit = glme.fit(np.random.default_rng(2).gumbel(100, 30, 100), "glme.bayes")
+    assert fit.design_level(1000) > fit.design_level(100)
+    with pytest.warns(UserWarning, match="From 1,000,000 years on"):
+        fit.design_level(1e6)

@@ -232,6 +232,8 @@ def _of_grid(levels):
         }
         for name, values in levels.items()
     }
+    if "status" in attributes:
+        del attributes["status"]["flag_masks"][0]  # That of `ok` has every bit, and so grows.
     return {
         "values": {name: values.values.ravel() for name, values in levels.variables.items()},
         "attributes": attributes,

@@ -178,12 +178,12 @@ def test_mixed_units_and_quantities_are_refused(heading, cause):
 
 
 def test_a_label_does_not_reconcile_units_but_a_factor_does():
-    a_file_each(Odd=station_file(RAIN.Fir / 25.4, "rain (in)"))
+    a_file_each(Odd=station_file((RAIN.Fir + 1) / 25.4, "rain (in)"))
     write({"region.yaml": "unit: mm"})
     with pytest.raises(glme.InputError, match="factor:"):
         study_region(FOLDER)
     write({"Odd.yaml": "factor: 25.4"})
-    assert study_region(FOLDER).sites["mean"]["Odd"] == pytest.approx(RAIN.Fir.mean())
+    assert study_region(FOLDER).sites["mean"]["Odd"] == pytest.approx(RAIN.Fir.mean() + 1)
 
 
 def test_one_factor_for_all_does_not_hide_mixed_units():
@@ -363,7 +363,7 @@ def test_adding_a_station_redoes_its_region_and_nothing_else(built):
 def test_a_refused_region_leaves_no_old_levels_behind(built):
     a_file_each()
     update()
-    write({"Odd.csv": station_file(RAIN.Fir, "rain (in)")})
+    write({"Odd.csv": station_file(RAIN.Fir, "rain (in)"), "region.yaml": ""})
     (row,) = update().values()
     assert (row["station"], row["status"]) == ("valley", "failed") and "mix units" in row["message"]
     assert not (RESULTS / "valley").exists()
@@ -452,7 +452,8 @@ def test_a_joined_record_is_short_by_its_whole_length(years, expected):
 
 def test_a_joined_record_says_that_it_keeps_one_duration():
     depths = pd.DataFrame({"1 h": RAIN.Fir / 3, "24 h": RAIN.Fir})
-    write({"a.csv": depths[:20].to_csv(), "a .txt": depths[20:].to_csv(), "b.csv": depths.to_csv()})
+    write({"a.csv": depths[:20].to_csv(), "a .txt": depths[20:].to_csv()})
+    write({"b.csv": (depths + 1).to_csv()})
     study = study_region(FOLDER)
     assert "Only the maxima over 24 h were joined" in " ".join(study.station_cautions["a "])
 
@@ -472,3 +473,49 @@ def test_the_page_names_settings_that_allow_no_report():
     assert "It has no report. The covariates" in " ".join(
         study_region(FOLDER).station_cautions["Fir"]
     )
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"notes.txt": "Ask the agency about 1994."}, "notes.txt"),
+        ({"Fir.csv": station_file(RAIN.Fir)}, "needs two stations"),
+        (
+            {"Fir.csv": station_file(RAIN.Fir), "Fir (old).csv": station_file(RAIN.Fir[:30])},
+            "Fir (old): It is a copy of Fir",
+        ),
+    ],
+)
+def test_a_subfolder_that_makes_no_region_is_a_note_unless_it_has_a_regions_settings(files, words):
+    write(files)
+    rows = list(update().values())
+    (note,) = summary.passed_over(rows)
+    assert (words in note.text, note.fails_strict) == (True, False)
+    assert summary.summary_frame(rows).empty
+
+    write({"region.yaml": "unit: mm"})
+    rows = list(update().values())
+    (problem,) = summary.problems(summary.summary_frame(rows))
+    assert (words in problem.text, problem.fails_strict) == (True, True)
+
+
+def test_a_copy_of_a_gauge_is_named_and_changes_no_level():
+    a_file_each()
+    before = study_region(FOLDER).sites.design
+    older = RAIN.Fir[:30].copy()
+    older.iloc[3] += 10
+    a_file_each(Backup=station_file(older))
+    study = study_region(FOLDER)
+    assert study.sites.design.dropna().to_dict() == before.to_dict()
+    assert "It is a copy of Fir" in " ".join(member(study, "Backup").cautions)
+
+
+def test_gauges_that_agree_only_by_their_coarse_readings_are_no_copies():
+    a_file_each(**{name: station_file((RAIN[name] / 60).round() + 1) for name in RAIN})
+    assert not [fault for fault in study_region(FOLDER).faults.values() if "copy" in fault]
+
+
+def test_settings_that_the_regions_levels_ignore_are_named():
+    a_file_each()
+    write({"region.yaml": "eta: 2\nat: {year: 2030}"})
+    assert "own reports: `at`, `eta`." in " ".join(cautions.of_page(study_region(FOLDER)))

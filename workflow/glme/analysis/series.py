@@ -88,7 +88,7 @@ class Analysis:
         rows = {method: self._row(fit, periods) for method, fit in self.fits.items()}
         for method in intervals:
             if has_posterior(method):
-                levels = self._fit(method).design_level(periods, self.at)
+                levels = self._fit(method)._design_level(periods, self.at)
                 rows[method] |= dict(zip(map(design_column, periods), levels, strict=True))
             for period, (lower, upper) in zip(periods, self.limits(method, periods), strict=True):
                 level = level_column(period)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from glme.errors import InputError
+from glme.numerics import checks
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import Distribution
 from glme.numerics.kernels.compiler import Floats
@@ -150,6 +151,13 @@ def censoring_for(x: Floats, historic: Any, censored: Any, low_threshold: Any) -
             "than 9000, or (800, 1000). An exact value belongs in the sample."
         )
     for period in periods:
+        least = min((upper for _, upper in map(as_range, period.peaks)), default=math.inf)
+        if 0 <= least < period.threshold / 3:
+            checks.caution(
+                f"A historic flood of {least:g} is far below the threshold of its period, "
+                f"{period.threshold:g}. Check its unit and digits. If other floods of its size "
+                "were missed, it biases the fit."
+            )
         bounds.update(map(as_range, period.peaks))
         bounds[-math.inf, period.threshold] += period.years_below
         bounds[period.threshold, math.inf] += period.count

@@ -75,12 +75,20 @@ def sample(values: Any) -> Floats:
     return x
 
 
-def warn(message: str) -> None:
+class Caution(UserWarning):
+    """A reason to doubt a fit. A station's report gives it in its own words."""
+
+
+def caution(message: str) -> None:
+    warn(message, Caution)
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Of input that is surely a mistake, but that a released program may give."""
     frames = enumerate(inspect.stack(context=0), start=1)
     ours = re.compile(r"glme\.").match
     outside = (depth for depth, at in frames if not ours(at.frame.f_globals.get("__name__", "")))
-    warnings.warn(message, UserWarning, stacklevel=next(outside, 1))
+    warnings.warn(message, category, stacklevel=next(outside, 1))
 
 
 def warn_unless_annual(count: int, first_year: float, last_year: float) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks, status
+from glme.numerics.by_year import years_in, years_of
 from glme.numerics.censoring import Historic, censoring_for
 from glme.numerics.estimators import (
     BAYES,
@@ -51,7 +52,7 @@ def estimate(
     estimator = for_model(estimator, model)
     if weight == CROSS_VALIDATED:
         estimator = cross_validated(estimator, x, model)
-    return x, model, estimator, estimator.solve([estimator], x[None], model, 1)[0, 0]
+    return x, model, estimator, solve([estimator], x[None], model, 1)[0, 0]
 
 
 def fit(
@@ -79,7 +80,8 @@ def fit(
             "moments", for "pe3" and "lp3".
         time: The year of each value, for the trend model: the location and the log-scale are
             linear in `t = year - first year + 1`.
-        location: Covariates of the location, as a DataFrame or `{name: values}`.
+        location: Covariates of the location, as a DataFrame or `{name: values}`. They are
+            matched to `x` by year if both have years as their index, and else by position.
         scale: Covariates of the log-scale, likewise.
         penalty: A penalty on the shape.
         weight: The weight of the method's penalty or prior; 0 switches it off. With "cv", a
@@ -110,7 +112,7 @@ def fit(
     (estimator,) = estimators_for(x, [method], penalty, weight, prior)
     values = checks.sample(x).copy()
     censoring = censoring_for(values, historic, censored, low_threshold)
-    model = model_for(len(values), time, location, scale, slopes)
+    model = model_for(len(values), time, location, scale, slopes, years_of(x))
     model = extended(model, distribution, eta, censoring)
     if model.family.needs_positive_values and values.min() <= 0:
         raise InputError(
@@ -166,7 +168,8 @@ def fit_many(
     count, n = values.shape
     checks.size(n, n)
     checks.annual_dates(getattr(samples, "columns", None))
-    model = extended(model_for(n, time, location, scale, slopes), distribution, eta, None)
+    model = model_for(n, time, location, scale, slopes, years_in(getattr(samples, "columns", None)))
+    model = extended(model, distribution, eta, None)
     estimators, cores = [for_model(each, model) for each in estimators], checks.cores(cores)
 
     chosen = {}

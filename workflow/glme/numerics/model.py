@@ -38,6 +38,7 @@ class Model:
     distribution: Distribution = GEV
     eta: int = 0
     censoring: Censoring | None = None
+    latest: int = -1  # the observation whose covariates the levels are for, unless a caller says
 
     @functools.cached_property
     def _key(self) -> tuple[object, ...]:
@@ -197,7 +198,7 @@ class Model:
     def point(self, at: ArrayLike | Covariates | None) -> dict[str, Floats]:
         """The covariate values that a caller's `at` means."""
         if at is None:
-            last = self.order[-1] if self.first_year is not None else -1
+            last = self.order[-1] if self.first_year is not None else self.latest
             return {name: values[last] for name, values in self.covariates.items()}
         if self.is_stationary:
             raise InputError("A stationary fit has the same levels everywhere: leave out `at`.")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from glme.errors import InputError
 from glme.numerics import checks
+from glme.numerics.by_year import Years, in_order_of, latest_of, warn_of_repeats
 from glme.numerics.censoring import Censoring
 from glme.numerics.distributions import GEV
 from glme.numerics.kernels.compiler import Floats
@@ -19,10 +20,11 @@ from glme.numerics.moments import HIGHEST_ETA
 COLLINEAR = 1e-5
 
 
-def _columns(covariates: Covariates | None, role: str, n: int) -> dict[str, Floats]:
+def _columns(covariates: Covariates | None, role: str, n: int, years: Years) -> dict[str, Floats]:
     columns: dict[str, Floats] = {}
     for name, given in ({} if covariates is None else by_name(covariates, role)).items():
-        values = checks.series(given, f"The covariate {name!r}", n).copy()
+        what = f"The covariate {name!r}"
+        values = checks.series(in_order_of(years, given, what), what, n).copy()
         if np.ptp(values) <= 1e-14 * np.abs(values).max():
             raise InputError(f"The covariate {name!r} is constant: leave it out of the {role}.")
         centred = np.column_stack([v - v.mean() for v in (*columns.values(), values)])
@@ -43,15 +45,17 @@ def model_for(
     location: Covariates | None,
     scale: Covariates | None,
     slopes: str,
+    labels: Years = None,
 ) -> Model:
-    """The GEV with this trend or these covariates, for samples of `n` values."""
+    """The GEV with this trend or these covariates, for `n` values with any years as `labels`."""
+    warn_of_repeats(labels)
     if slopes not in RECIPES:
         raise InputError(f"Unknown slope recipe {slopes!r}. Valid recipes: {', '.join(RECIPES)}.")
     recipe = RECIPES.index(slopes)
     if location is None and scale is None:
         if time is None:
             return STATIONARY
-        years = checks.series(time, "time", n)
+        years = checks.series(in_order_of(labels, time, "time"), "time", n)
         if np.ptp(years) == 0:
             raise InputError("time is constant, so there is no trend to fit: leave it out.")
         # Smaller numbers may count time in a unit of their own.
@@ -65,7 +69,8 @@ def model_for(
             "Time can be one of the covariates."
         )
 
-    model = Model(_columns(location, "location", n), _columns(scale, "scale", n), recipe)
+    columns = _columns(location, "location", n, labels), _columns(scale, "scale", n, labels)
+    model = Model(*columns, recipe, latest=-1 if labels is None else latest_of(labels))
     for name in model.location.keys() & model.scale.keys():
         if not np.array_equal(model.location[name], model.scale[name]):
             raise InputError(f"The covariate {name!r} differs between the location and the scale.")

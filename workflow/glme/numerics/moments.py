@@ -46,6 +46,10 @@ class Moments:
     def of_ordered(self, ordered: Floats) -> Floats:
         return (self.weights(len(ordered)) * ordered).sum(axis=1)
 
+    def of_records(self, variates: Floats, weights: Floats) -> Floats:
+        """Of sorted records, with a column each. `weights` are those of their ranks."""
+        return np.einsum("mr,rk->mk", weights, variates)
+
     def of_standard(self, *shapes: Any) -> Floats:
         """Those of the members with `mu = 0` and `sigma = 1`, along a last axis."""
         l1, l2, t3, t4 = self.family.lmoments(0.0, 1.0, *shapes, eta=self.eta)
@@ -58,6 +62,20 @@ class Moments:
     def parameters(self, moments: Floats) -> tuple[Any, ...]:
         """Those of the member that has these moments; NaN if none has."""
         return self.family.from_lmoments(*self.summary(moments), eta=self.eta)
+
+
+@dataclass(frozen=True)
+class ProductMoments(Moments):
+    """The mean, the standard deviation and the skewness, with no correction for a short record."""
+
+    def of_ordered(self, ordered: Floats) -> Floats:
+        return self.of_records(ordered[:, None], self.weights(len(ordered)))[:, 0]
+
+    def of_records(self, variates: Floats, weights: Floats) -> Floats:
+        mean = np.einsum("r,rk->k", weights[0], variates)
+        squares = (deviations := variates - mean) ** 2
+        variance, third = (np.einsum("r,rk->k", weights[0], squares * f) for f in (1, deviations))
+        return np.array([mean, np.sqrt(variance), third / variance])
 
 
 OF_THE_GEV = Moments()

@@ -115,7 +115,7 @@ class Fit:
         Args:
             period: The return period in years, or an array of them.
             at: A year for the trend model, or `{name: value}` for covariates; arrays work too. By
-                default the latest year, or the covariates of the last observation.
+                default the latest year, or its covariates; with no years, those of the last value.
         """
         periods = checks.periods(period)
         point = self._point(at, periods)
@@ -144,6 +144,28 @@ class Fit:
         Args:
             period, at: As for `return_level`.
         """
+        levels = self._design_level(period, at)
+        for text in self._if_rough(period, at):
+            checks.caution(text)
+        return levels
+
+    def _if_rough(self, period: ArrayLike, at: ArrayLike | Covariates | None) -> list[str]:
+        periods = checks.periods(period)
+        is_rough = functools.partial(self._estimator.is_rough_at, self._x, self._model)
+        (first,) = self._at_each(
+            lambda *place: [place[0] if is_rough(*place) else np.inf],
+            1,
+            periods,
+            self._point(at, periods),
+        )
+        if not np.isfinite(first).any():
+            return []
+        return [
+            f"From {first.min():,.12g} years on, the design levels rest on few of the posterior's "
+            "draws. Their numerical error alone may be 5% to 20%."
+        ]
+
+    def _design_level(self, period: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
         periods = checks.periods(period)
         level_at = self._estimator.design_levels(self._x, self._model)
         (levels,) = self._at_each(

@@ -124,11 +124,17 @@ ZERO_MAXIMUM = _flag(
     "A year's maximum in the grid's cell is 0, and was fitted. If it stands for a missing year, "
     "the levels are wrong: make it NaN, or give --missing 0.",
 )
+MOSTLY_ZERO = _flag(
+    "mostly_zero",
+    "Over half of the values are 0, as in dry years, and one smooth distribution cannot describe "
+    "both those and the others. Do not design from it.",
+)
 
 _UNFIT_CELL = NO_DATA | TOO_FEW_YEARS | FILL_VALUE | UNFIT_COVARIATE
 _UNFIT_DATA = NOT_FINITE | CONSTANT | NOT_POOLED | NOT_POSITIVE | _UNFIT_CELL
 NO_ESTIMATE = NOT_CONVERGED | NO_SOLUTION | OUTSIDE_FAMILY | _UNFIT_DATA
-NOT_FOR_DESIGN = NO_ESTIMATE | NO_INTERIOR_MAXIMUM | EXTREME_SHAPE | SHRUNKEN_SCALE | EXACT_FIT
+_UNSOUND = NO_INTERIOR_MAXIMUM | EXTREME_SHAPE | SHRUNKEN_SCALE | EXACT_FIT | MOSTLY_ZERO
+NOT_FOR_DESIGN = NO_ESTIMATE | _UNSOUND
 HEAVIEST_SHAPE = -0.99  # at -1 the mean is infinite
 
 

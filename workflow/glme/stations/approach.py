@@ -1,7 +1,9 @@
 """How a station is fitted, where its settings go beyond a GEV of its annual maxima."""
 
 import functools
+import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +12,7 @@ import numpy as np
 import glme
 from glme.errors import InputError
 from glme.numerics.censoring import censoring_for
+from glme.numerics.checks import Caution
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators import BAYES, CROSS_VALIDATED, ESTIMATORS
 from glme.numerics.estimators.support import for_model, supports
@@ -25,6 +28,12 @@ from glme.stations.settings import StationSettings
 if TYPE_CHECKING:
     from glme.numerics.peaks.clusters import Gauging
     from glme.numerics.peaks.fitting import Peaks
+
+
+@contextmanager
+def _own_cautions() -> Iterator[None]:
+    with warnings.catch_warnings(action="ignore", category=Caution):
+        yield
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,7 @@ class Approach:
         }
 
     @functools.cached_property
+    @_own_cautions()
     def model(self) -> Model:
         """That which all methods share."""
         settings = self.settings
@@ -104,14 +114,17 @@ class Approach:
     def weight_of(self, method: str) -> float | str:
         return self.settings.weight if ESTIMATORS[method].penalty else 1.0
 
-    def check(self, methods: list[str]) -> None:
-        """Refuses a setting that would change none of these methods' fits."""
-        settings = self.settings
-        if self.subject and not settings.may_be_stationary:
+    def check_model(self) -> None:
+        if self.subject and not self.settings.may_be_stationary:
             raise InputError(
                 f"A trend or covariates cannot be fitted with {self.subject}. "
                 "Leave out one or the other."
             )
+
+    def check(self, methods: list[str]) -> None:
+        """Refuses a setting that would change none of these methods' fits."""
+        settings = self.settings
+        self.check_model()
         if not methods:
             raise InputError(f"No method works with {self.model.subject}. Leave one out.")
         if settings.prior and BAYES.name not in methods:
@@ -125,6 +138,7 @@ class Approach:
         if "run" in settings.model_fields_set and not settings.takes_peaks:
             raise InputError("A run is for peaks. Give --threshold or --events-per-year too.")
 
+    @_own_cautions()
     def fit(self, values: Any, method: str, time: Any = None, **options: Any) -> glme.Fit:
         """As `glme.fit` does, but with the station's choices."""
         weight = self.weight_of(method)

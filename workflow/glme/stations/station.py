@@ -143,6 +143,7 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
     curves = None if record.by_duration is None else Curves(record, prior.name)
     cautions = [
         *(answer.cautions if answer else why_no_answer(analysis, settings.methods)),
+        *(analysis.fits[answer.method]._if_rough(gauge.periods, analysis.at) if answer else []),
         *of_approach,
         *(beside_plain_fit(analysis, answer.method, prior.name) if answer else []),
         *(curves.doubts() if curves else []),

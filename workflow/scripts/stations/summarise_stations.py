@@ -7,7 +7,7 @@ from pathlib import Path
 from glme.notices import write_notices
 from glme.render.files import write_csv
 from glme.stations.network.batches import WORK
-from glme.stations.network.summary import problems, remove_stale_folders, summary_frame
+from glme.stations.network.summary import passed_over, problems, remove_stale_folders, summary_frame
 
 
 def main(output: Path, notices: Path, *receipts: Path) -> None:
@@ -17,7 +17,7 @@ def main(output: Path, notices: Path, *receipts: Path) -> None:
         earlier.unlink()
     summary = summary_frame(rows)
     write_csv(summary, output)
-    write_notices(notices, problems(summary))
+    write_notices(notices, [*passed_over(rows), *problems(summary)])
 
 
 if __name__ == "__main__":

@@ -80,7 +80,11 @@ class Distribution(ABC):
         """A member, as a frozen SciPy distribution."""
         from glme.numerics.distributions.scipy_style import Continuous
 
-        return Continuous(self, name=self.name)(*parameters)
+        return Continuous(self, name=self.name, shapes=", ".join(self.parameters))(*parameters)
+
+    def has_moment(self, order: int, *shapes: Any) -> Any:
+        """Whether the mean of the values' power of this order is finite."""
+        return True
 
     def from_gumbel(self, y: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
         """The value that is as rare as the standard Gumbel variate `y`."""

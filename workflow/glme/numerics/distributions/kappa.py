@@ -23,11 +23,9 @@ class Kappa(Distribution):
     def _both(self, shapes: tuple[Any, ...]) -> tuple[Any, ...]:
         return shapes
 
-    def frozen(self, *parameters: Any) -> Any:
-        from scipy import stats
-
-        mu, sigma, xi, h = *parameters[:2], *self._both(parameters[2:])
-        return stats.kappa4(h, xi, mu, sigma)
+    def has_moment(self, order: int, *shapes: Any) -> Any:
+        xi, h = self._both(shapes)
+        return (order * xi > -1) & (order * xi * np.maximum(-h, 0) < 1)
 
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         xi, h = self._both(shapes)

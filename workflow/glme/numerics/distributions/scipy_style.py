@@ -1,13 +1,15 @@
-"""A family that SciPy lacks, as one of its continuous distributions."""
+"""A family that SciPy lacks, or gets wrong at some shapes, as one of its distributions."""
 
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+_STEP = 0.01
+
 
 class Continuous(stats.rv_continuous):
-    """Of a `Distribution` with one shape."""
+    """Of a `Distribution`, whose parameters are all SciPy's shapes."""
 
     def __init__(self, family: Any, **options: Any) -> None:
         self.family = family
@@ -17,20 +19,20 @@ class Continuous(stats.rv_continuous):
         """SciPy freezes a distribution by making it again from these."""
         return super()._updated_ctor_param() | {"family": self.family}
 
-    def _argcheck(self, mu: Any, sigma: Any, shape: Any) -> Any:
-        return (sigma > 0) & np.isfinite(mu + shape)
+    def _argcheck(self, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        return (sigma > 0) & np.isfinite(mu + sum(shapes))
 
     @np.errstate(all="ignore")
     def _get_support(self, *parameters: Any) -> tuple[Any, Any]:
         lower, upper = (self.family.from_gumbel(y, *parameters) for y in (-np.inf, np.inf))
         return np.fmax(lower, -np.inf), np.fmin(upper, np.inf)
 
-    def _pdf(self, x: Any, mu: Any, sigma: Any, shape: Any) -> Any:
-        return np.exp(self.family.log_density(x, mu, sigma, shape))
+    def _pdf(self, x: Any, *parameters: Any) -> Any:
+        return np.exp(self.family.log_density(x, *parameters))
 
     @np.errstate(over="ignore")
-    def _cdf(self, x: Any, mu: Any, sigma: Any, shape: Any) -> Any:
-        return np.exp(-np.exp(-self.family.to_gumbel(x, mu, sigma, shape)))
+    def _cdf(self, x: Any, *parameters: Any) -> Any:
+        return np.exp(-np.exp(-self.family.to_gumbel(x, *parameters)))
 
     def _sf(self, x: Any, *parameters: Any) -> Any:
         return self.family.exceedance(x, *parameters)
@@ -40,3 +42,13 @@ class Continuous(stats.rv_continuous):
 
     def _isf(self, p: Any, *parameters: Any) -> Any:
         return self.family.return_level(1 / p, *parameters)
+
+    @np.errstate(all="ignore")
+    def _munp(self, order: int, *parameters: Any) -> Any:
+        """By the trapezoid rule on the Gumbel scale, where the tails are smooth."""
+        y = np.sinh(places := np.arange(-2.5, 7.2, _STEP))
+        log_weights = np.log(_STEP * np.cosh(places)) - y - np.exp(-y)
+        values = self.family.from_gumbel(y, *(np.asarray(each)[..., None] for each in parameters))
+        terms = np.sign(values) ** order * np.exp(order * np.log(np.abs(values)) + log_weights)
+        moment = np.sum(terms, axis=-1, where=np.isfinite(terms))
+        return np.where(self.family.has_moment(order, *parameters[2:]), moment, np.nan)

@@ -41,6 +41,10 @@ class Estimator:
     by_likelihood: ClassVar[bool] = False
     interval_kind: ClassVar[str] = "simulated"
 
+    @property
+    def takes_weight(self) -> bool:
+        return self.penalty is not None
+
     @functools.cached_property
     def encoded(self) -> Floats:
         return encode(self.by_likelihood, self.penalty, self.weight)
@@ -66,6 +70,10 @@ class Estimator:
             f"A design level needs the posterior, which {self.name!r} does not give. "
             "Fit with method 'glme.bayes'."
         )
+
+    def is_rough_at(self, x: Floats, model: Model, period: float, point: Point) -> bool:
+        """Whether its design level has a large numerical error."""
+        return False
 
     def profile(self, x: Floats, model: Model, result: Floats, level: float) -> Profile:
         return shape_profile(x, model, self.encoded, result, level)

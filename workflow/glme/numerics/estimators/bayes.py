@@ -37,6 +37,7 @@ class PosteriorMean(Estimator):
     prior: Prior = DEFAULT
 
     interval_kind = "credible"
+    takes_weight = True
 
     @staticmethod
     def takes(model: Model, is_penalised: bool) -> bool:
@@ -63,6 +64,9 @@ class PosteriorMean(Estimator):
 
     def design_levels(self, x: Floats, model: Model) -> Callable[[float, Point], float]:
         return lambda period, point: self._posterior(x, model).design_level(period, point)
+
+    def is_rough_at(self, x: Floats, model: Model, period: float, point: Point) -> bool:
+        return self._posterior(x, model).is_rough_at(period, point)
 
     def profile(self, x: Floats, model: Model, result: Floats, level: float) -> Profile:
         if math.isnan(result[0]):

@@ -12,12 +12,16 @@ from glme.numerics.estimators.uncompiled import Uncompiled
 from glme.numerics.intervals.shape import NO_PROFILE, Profile
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Model
+from glme.numerics.moments import Moments, ProductMoments
 
 
-class ProductMoments(Uncompiled):
+class MethodOfMoments(Uncompiled):
     @staticmethod
     def takes(model: Model, is_penalised: bool) -> bool:
         return model.family.has_product_moments and not model.censoring
+
+    def moments(self, model: Model) -> Moments:
+        return ProductMoments(model.family)
 
     def estimate(self, x: Floats, model: Model) -> tuple[Floats, float, int]:
         origin, values = model.centred(x)
@@ -29,4 +33,4 @@ class ProductMoments(Uncompiled):
         return NO_PROFILE
 
 
-MOMENTS = ProductMoments("moments", "Moments", "ordinary moments, which is not Bulletin 17C")
+MOMENTS = MethodOfMoments("moments", "Moments", "ordinary moments, which is not Bulletin 17C")

@@ -11,6 +11,7 @@ from glme.numerics.estimators.base import Estimator, no_estimate
 from glme.numerics.intervals.simulated import FEWEST_IN_A_TAIL
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Limits, Model, Point
+from glme.numerics.moments import Moments
 from glme.numerics.posterior.draws import effective_size
 from glme.numerics.posterior.stationary import match
 
@@ -46,9 +47,13 @@ class Uncompiled(Estimator, ABC):
         is_extreme = not status.HEAVIEST_SHAPE < model.tail_index(theta) < 1
         return np.array([*theta, objective, flags | status.EXTREME_SHAPE * is_extreme])
 
+    def moments(self, model: Model) -> Moments:
+        """Those on which its interval rests."""
+        return model.moments
+
     def limits(self, x: Floats, model: Model, theta: Floats, level: float, seed: int) -> Limits:
-        """By inverting the L-moments on fixed standard records, so no `seed` enters."""
-        draws = match(x, model).fiducial()
+        """By inverting the moments on fixed standard records, so no `seed` enters."""
+        draws = match(x, model, self.moments(model)).fiducial()
 
         def limits(period: float, point: Point) -> tuple[float, float]:
             if effective_size(draws.weights) * (1 - level) / 2 < FEWEST_IN_A_TAIL:

@@ -65,10 +65,11 @@ class Peaks:
         elif not (isinstance(threshold, Real) and math.isfinite(threshold)):
             raise InputError(f"The threshold must be a finite number, not {threshold!r}.")
         peaks, step = _enough_peaks(gauging, threshold, days), 0.0
-        rounding = rounding_near(gauging.values, threshold)
-        if rounding and (events_per_year or rounding.step > _FINE * (peaks.mean() - threshold)):
-            threshold, step = rounding.boundary(threshold), rounding.step
-            peaks = _enough_peaks(gauging, threshold, days)
+        if rounding := rounding_near(gauging.values, threshold):
+            boundary = rounding.boundary(threshold)
+            step = rounding.step if rounding.step > _FINE * (peaks.mean() - boundary) else 0.0
+            if step or events_per_year:
+                threshold, peaks = boundary, _enough_peaks(gauging, boundary, days)
         if step > peaks.mean() - threshold or peaks.value_counts().max() > 0.7 * len(peaks):
             raise InputError(
                 f"The values are rounded too coarsely to show the shape of their tail: the "

@@ -35,7 +35,7 @@ def rounding_near(values: Floats, threshold: float) -> Rounding | None:
     """The coarsest that a fifth of the series has. None if its large values seldom repeat."""
     # A value that is held from one time to the next says nothing of the step.
     values = values[(np.diff(values, prepend=np.nan) != 0) & (values > values.min())]
-    wanted = min(max(4 * np.count_nonzero(values > threshold), 2 * _STRETCH), len(values))
+    wanted = min(max(4 * int(np.sum(values > threshold)), 2 * _STRETCH), len(values))
     large = values[values >= np.sort(values)[-wanted]] if wanted else values
     stretches = np.array_split(large, max(len(large) // _STRETCH, 1))
     steps = np.array([_step(stretch) for stretch in stretches])

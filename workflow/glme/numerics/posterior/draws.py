@@ -11,6 +11,9 @@ from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Model, Point
 
 _BINS = 400  # of the shape's draws, which are then smoothed
+# Up to this period, a posterior with too few draws is flagged as a whole.
+_USUAL_PERIODS = 500
+_FEWEST_IN_TAIL = 200  # effective draws
 
 
 def effective_size(weights: Floats) -> float:
@@ -56,6 +59,14 @@ class Posterior:
         if key not in self._design_levels:
             self._design_levels[key] = self._solve_design_level(period, point)
         return self._design_levels[key]
+
+    def is_rough_at(self, period: float, point: Point) -> bool:
+        """Whether so few draws exceed this design level that it may be off by 3% or far more."""
+        if period <= _USUAL_PERIODS:
+            return False
+        parameters = self.model.parameters_at(self.thetas, point)
+        chances = self.model.distribution.exceedance(self.design_level(period, point), *parameters)
+        return effective_size(self.weights * chances) < _FEWEST_IN_TAIL
 
     def _solve_design_level(self, period: float, point: Point) -> float:
         distribution, parameters = (

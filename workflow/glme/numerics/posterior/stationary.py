@@ -75,8 +75,8 @@ def _second_shapes(family: Distribution) -> list[Floats]:
     return [np.linspace(*family.second_shapes, RECORDS)] if family.second_shapes else []
 
 
-def _moments_by_node(family: Distribution, gumbels: Floats, weights: Floats) -> Iterator[Floats]:
-    nodes, step = _nodes(family)
+def _moments_by_node(moments: Moments, gumbels: Floats, weights: Floats) -> Iterator[Floats]:
+    nodes, step = _nodes(family := moments.family)
     if family == GEV:
         # A variate is (1 - exp(-xi y)) / xi, and one product takes exp(-xi y) to the next node.
         powers, factor = np.exp(-nodes[0] * gumbels), np.exp(-step * gumbels)
@@ -86,7 +86,7 @@ def _moments_by_node(family: Distribution, gumbels: Floats, weights: Floats) -> 
     elif second := _second_shapes(family):
         for shape in nodes:
             variates = family.from_gumbel(gumbels, 0.0, 1.0, shape, *second)
-            yield np.einsum("mr,rk->mk", weights, variates)
+            yield moments.of_records(variates, weights)
     else:
         # Some quantile functions are slow, and all are smooth on the Gumbel scale.
         grid, gap = np.linspace(gumbels.min(), gumbels.max() + 1e-9, 1000, retstep=True)
@@ -94,14 +94,14 @@ def _moments_by_node(family: Distribution, gumbels: Floats, weights: Floats) -> 
         below = below.astype(int)
         for curve in family.fitted_values(family.from_gumbel(grid, 0.0, 1.0, nodes[:, None])):
             variates = curve[below] + share * np.diff(curve)[below]
-            yield np.einsum("mr,rk->mk", weights, variates)
+            yield moments.of_records(variates, weights)
 
 
 @functools.lru_cache(maxsize=64)
 def _standard_summaries(n: int, moments: Moments) -> np.ndarray:
     """`a / b`, `log b` and each ratio, with a row a node and a column a record."""
     table = np.empty((3 + bool(moments.family.second_shapes), NODES, RECORDS), dtype=np.float32)
-    for node, values in enumerate(_moments_by_node(moments.family, *standard_records(n, moments))):
+    for node, values in enumerate(_moments_by_node(moments, *standard_records(n, moments))):
         a, b, *ratios = moments.summary(values)
         table[:, node] = a / b, np.log(b), *ratios
     return table
@@ -135,8 +135,9 @@ class Matches(NamedTuple):
         return Posterior(self.model, self.thetas[kept], weights[kept] / weights[kept].sum())
 
 
-def match(x: Floats, model: Model = STATIONARY) -> Matches:
-    moments, family = model.moments, model.family
+def match(x: Floats, model: Model = STATIONARY, moments: Moments | None = None) -> Matches:
+    """By the model's own moments, unless others are given."""
+    moments, family = moments or model.moments, model.family
     origin, ordered = model.centred(x)
     centre, spread, *ratios = moments.summary(moments.of_ordered(ordered))
 

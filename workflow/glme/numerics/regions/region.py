@@ -17,6 +17,7 @@ from glme.numerics.estimators.bayes import BAYES, REGIONAL
 from glme.numerics.model import STATIONARY
 from glme.numerics.posterior.priors import Prior, as_prior
 from glme.numerics.regions import hosking_wallis, index_flood, neighbours
+from glme.numerics.regions.copies import copies_among
 from glme.numerics.regions.pooling import pool
 from glme.numerics.regions.ratios import FEWEST_YEARS, NAMES, Sites, sample_ratios
 from glme.numerics.regions.sampling import Storms
@@ -183,7 +184,7 @@ class Region:
 def _levels(fit: Fit, periods: np.ndarray) -> dict[str, np.ndarray]:
     lower, upper = fit.interval(periods)
     level = np.where(fit.usable, fit.return_level(periods), np.nan)
-    return {"design": fit.design_level(periods), "level": level, "lower": lower, "upper": upper}
+    return {"design": fit._design_level(periods), "level": level, "lower": lower, "upper": upper}
 
 
 def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Region:
@@ -212,6 +213,10 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
     entries, notes = split_stations(table)
     records = {name: entry.record for name, entry in entries.items() if not entry.fault}
     _check_size(entries, [len(record.values) for record in records.values()])
+    notes += [
+        f"{copy} has the same values as {original}. Keep one of any copies."
+        for copy, original in copies_among(records).items()
+    ]
     attributes, unmatched = attributes_of(sites, list(entries))
     maxima = list(records.values())
     pooled = Sites(

@@ -88,6 +88,8 @@ def _faults(years: np.ndarray, values: np.ndarray) -> Iterator[tuple[str, int]]:
         yield f"It needs {FEWEST_YEARS} years to borrow, and has {len(values)}.", status.NOT_POOLED
     if np.ptp(values) <= 1e-12 * np.abs(values).max():
         yield f"All its values are {values[0]:g}.", status.CONSTANT
+    if np.mean(values == 0) > 0.5:
+        yield "Over half of its values are 0.", status.MOSTLY_ZERO | status.NOT_POOLED
     if values.min() <= -values.mean() or values.mean() <= 0:
         where = f"Its value for {years[values.argmin()]:g} is far below 0"
         yield f"{where}, but a region compares amounts that start from 0.", status.NOT_POOLED

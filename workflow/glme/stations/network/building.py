@@ -10,7 +10,7 @@ from glme.render.wording import printable
 from glme.stations.folder_names import name_members
 from glme.stations.network import folders
 from glme.stations.network.folders import Row
-from glme.stations.network.listing import RESULTS, Entry
+from glme.stations.network.listing import NO_REGION, RESULTS, Entry
 from glme.stations.regions.files import require_file
 from glme.stations.settings import load_settings, settings_files
 
@@ -47,6 +47,8 @@ def _update(entry: Entry, code: str, scratch: Path, redo: bool) -> list[Row]:
     except Exception as fault:
         folders.remove(entry.folder)
         rows = [_failed(entry.name, entry.file, fault)]
+        if isinstance(fault, InputError) and entry.may_be_no_region:
+            rows[0]["status"] = NO_REGION
     for row in rows:
         print(f"{row['station']}: {row['status']}", flush=True)
     return rows

@@ -16,6 +16,8 @@ from glme.stations.settings import settings_files
 SOURCE = Path("data/stations")
 RESULTS = Path("results/stations")
 SUMMARY = RESULTS / "summary.csv"
+# The status of a subfolder that is passed over.
+NO_REGION = "no_region"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Entry:
         return RESULTS / self.name
 
     @property
+    def may_be_no_region(self) -> bool:
+        """A subfolder with no settings of a region may hold only backups or notes."""
+        return self.file.is_dir() and not RegionFiles.of(self.file).settings
+
+    @property
     def inputs(self) -> list[Path]:
         own = contents(self.file) if self.file.is_dir() else [self.file]
         return [*own, *settings_files(self.file)]
@@ -44,7 +51,7 @@ def find_stations(papers: Mapping[str, Mapping[str, str]], examples: Path = SOUR
     """
     found = contents(SOURCE if SOURCE.exists() else examples)
     files = [path for path in found if not (path.is_dir() or is_settings(path))]
-    # A Zarr store is listed, so that the summary says why it has no report.
+    # A Zarr store is listed, so that the build says why it has no report.
     regions = [p for p in found if p.is_dir() and (is_zarr(p) or RegionFiles.of(p).data)]
     reserved = [SUMMARY.name, *papers]
     names = name_folders({file.name: (file.stem, file.name) for file in files}, reserved)

@@ -10,7 +10,7 @@ from glme.render.wording import printable
 from glme.stations.network import folders
 from glme.stations.network.batches import WORK
 from glme.stations.network.folders import Row
-from glme.stations.network.listing import RESULTS, SUMMARY
+from glme.stations.network.listing import NO_REGION, RESULTS, SUMMARY
 from glme.stations.recommendation import REGIONAL_LEADER
 
 if TYPE_CHECKING:
@@ -69,8 +69,17 @@ def summary_row(station: "Station") -> Row:
 
 
 def summary_frame(rows: Sequence[Row]) -> pd.DataFrame:
+    rows = [row for row in rows if row["status"] != NO_REGION]
     frame = pd.DataFrame(sorted(rows, key=lambda row: row["station"]), columns=list(COLUMNS))
     return frame.astype(dict.fromkeys(_WHOLE_NUMBERS, "Int64"))
+
+
+def passed_over(rows: Sequence[Row]) -> list[Notice]:
+    return [
+        Notice(f"A subfolder makes no region, and was passed over. {row['message']}")
+        for row in rows
+        if row["status"] == NO_REGION
+    ]
 
 
 def problems(summary: pd.DataFrame) -> list[Notice]:

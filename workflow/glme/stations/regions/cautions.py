@@ -1,6 +1,5 @@
 """Every reason to doubt a region's levels, and those of one of its stations."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 
 _MUCH_LOWER = 0.8  # of the level alone
 _OTHER_UNIT = 5  # times the median station's rainfall
+_OF_REPORTS = ("at", "eta", "weight", "slopes")
 
 
 def of_region(study: "Study") -> Iterator[str]:
@@ -88,6 +88,7 @@ def in_brief(study: "Study", name: str) -> list[str]:
     if name in study.faults:
         return [study.faults[name]]
     gauge, texts = study.gauges[name], flag_meanings(study.region.fits[name])
+    texts += study.region.fits[name]._if_rough(study.periods, None)
     record, report = gauge.record, []
     if len(record.values) >= MIN_SIZE:
         if (p := glme.mann_kendall(record.values, record.years).p) < SIGNIFICANCE:
@@ -101,7 +102,8 @@ def in_brief(study: "Study", name: str) -> list[str]:
 def _if_report_differs(gauge: Gauge, trend_p: float, prior: str) -> list[str]:
     settings = gauge.settings
     try:
-        subject = Approach(gauge.record, settings).subject
+        (approach := Approach(gauge.record, settings)).check_model()
+        subject = approach.subject
         model, _ = choose_model(settings.model, trend_p, True, [*settings.predictors], subject)
     except InputError as refusal:
         return [f"It has no report. {refusal}"]
@@ -112,12 +114,12 @@ def _if_report_differs(gauge: Gauge, trend_p: float, prior: str) -> list[str]:
 def of_page(study: "Study") -> Iterator[str]:
     if lacking := list(study.sites.index[study.sites.design.isna()]):
         yield f"There is no regional level for {count(len(lacking), 'station')}: {some(lacking)}."
-    alike = defaultdict(list)
-    for name in study.pooled.index:
-        alike[study.gauges[name].record.values.tobytes()].append(name)
-    for names in alike.values():
-        if names[1:]:
-            yield f"These stations have the same values: {some(names)}. Keep one of any copies."
+    given = study.settings.model_dump(exclude_defaults=True)
+    if idle := [f"`{key}`" for key in _OF_REPORTS if key in given]:
+        yield (
+            f"These settings do not change the region's levels, but only its stations' own "
+            f"reports: {', '.join(idle)}."
+        )
     yield from study.cautions
     yield from study.warnings
 

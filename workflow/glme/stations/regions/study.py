@@ -11,7 +11,9 @@ import pandas as pd
 
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
+from glme.numerics.regions.copies import copies_among
 from glme.numerics.regions.region import Region, fit_region
+from glme.numerics.regions.sampling import Maxima
 from glme.numerics.regions.tables import renamed_apart
 from glme.numerics.result import DESIGN_PERIOD
 from glme.records.parts import Contents
@@ -171,6 +173,14 @@ def study_region(
     faults = {member.name: member.fault for member in members if member.fault}
     faults |= {name: _NO_YEARS for name, gauge in gauges.items() if gauge.record.years is None}
     dated = {name: gauge for name, gauge in gauges.items() if name not in faults}
+    copies = copies_among(
+        {name: Maxima(g.maxima.year.to_numpy(), g.record.values) for name, g in dated.items()}
+    )
+    for copy, original in copies.items():
+        faults[copy] = f"It is a copy of {original}, with the same values. Keep one."
+        reader.warnings.append(
+            f"These stations have the same values: {original}, {copy}. Only the first is pooled."
+        )
 
     if len(files.sites) > 1 and not sites:
         raise InputError(
@@ -183,11 +193,11 @@ def study_region(
             attributes[~attributes.station.isin(faults)],
             reader.notes + notes,
         )
-    if len(dated) < 2:
+    if len(dated) - len(copies) < 2:
         first = "".join(f" {name}: {fault}" for name, fault in list(faults.items())[:1])
         raise InputError(
             f"{path}: a region needs two stations. Of {len(members)} found, "
-            f"{len(dated)} can be used.{first}"
+            f"{len(dated) - len(copies)} can be used.{first}"
         )
     try:
         scope = common_scope(dated)
@@ -196,6 +206,7 @@ def study_region(
         rows = [
             (name, year, value)
             for name, gauge in dated.items()
+            if name not in copies
             for year, value in zip(gauge.maxima.year, gauge.record.values, strict=True)
         ]
         table = pd.DataFrame(rows, columns=["station", "year", "value"])

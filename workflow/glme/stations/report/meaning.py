@@ -80,7 +80,16 @@ def _largest(station: Station, answer: Answer) -> str:
     when = "" if years is None else f", in {years[values.argmax()]}"
     unit = f" {station.unit}" if station.unit else ""
     kind = "gauged value" if station.record.historic or station.settings.historic else "value"
+    record = station.record
+    others = record.incomplete | {year: value for year, (value, _) in record.historic.items()}
+    larger = max((y for y in others if others[y] > values.max()), key=others.__getitem__, default=0)
     text = f"The largest {kind} on record is {values.max():.10g}{unit}{when}."
+    if larger:
+        why = "a historic flood" if larger in record.historic else "a year that is too incomplete"
+        text = (
+            f"The largest value on record is {others[larger]:.10g}{unit}, in {larger}, {why}. "
+            f"The largest annual maximum that was fitted is {values.max():.10g}{unit}{when}."
+        )
     period = station.analysis.fits[answer.method].return_period(values.max(), station.analysis.at)
     if not 2 <= period < 1e4:
         return text
