@@ -16,7 +16,7 @@ from glme.errors import InputError
 from glme.notices import Notice
 from glme.pipeline.config import Config, load_config
 from glme.pipeline.download import find_missing
-from glme.pipeline.history import JobRecorder
+from glme.pipeline.history import RECORDS, JobRecorder
 from glme.pipeline.locks import lock_workdir
 from glme.pipeline.paths import BUILD_VARIABLE, EXAMPLE_STATIONS
 from glme.pipeline.refusals import exit_on_refusal
@@ -93,7 +93,7 @@ def networks_at_hand() -> list[str]:
 def _prepare(workdir: Path, overrides: dict[str, Any]) -> Build:
     flags = dict.fromkeys(os.environ.get(FLAGS_VARIABLE, "").split(), True)
     config = load_config(workdir, _retyped(overrides) | flags)
-    for folder in (workdir / name for name in ("results", "logs")):
+    for folder in (workdir / name for name in ("results", RECORDS, "logs")):
         if folder.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
             raise InputError(f"Cannot write in {folder}. Allow it, or choose another --workdir.")
     lock_workdir(workdir)
