@@ -26,14 +26,10 @@ def from_year_labels(column: Column, options: ReadOptions, log: Log) -> Times:
         log.note("A year written as 1989/90 is named by the year it ends in.")
     numbers = np.unique(years[years >= 0])
     is_count = "1" in column.distinct and np.array_equal(numbers, np.arange(len(numbers)) + 1)
-    if not is_count:
-        years = common_era(years, column, options.first_year, log)
-    elif options.first_year:
-        years[years > 0] += options.first_year - 1
+    if is_count:
+        years = _dated(years, options.first_year, log)
     else:
-        log.warn(
-            f"The years are numbered from 1. To date them, give {option('first_year', 'YEAR')}."
-        )
+        years = common_era(years, column, options.first_year, log)
     return from_parts(years, np.zeros_like(years), np.zeros_like(years))
 
 
@@ -60,6 +56,8 @@ def common_era(written: np.ndarray, column: Column, first_year: int | None, log:
     """Completes two-digit years and converts Buddhist-era years. Negative entries stay."""
     years = written.copy()
     short = (years >= 0) & (years < 100)
+    if short.any() and _count_past_100(years):
+        return _dated(years, first_year, log)
     if short.any():
         era = ""
         if first_year is None and _is_buddhist(column):
@@ -71,12 +69,38 @@ def common_era(written: np.ndarray, column: Column, first_year: int | None, log:
             log.warn(f"{span} If that is wrong, give {option('first_year', 'YEAR')}.")
         else:
             log.note(span)
-    # A projection or a simulation reaches these years by way of the centuries before them.
     buddhist = (years >= 2400) & (years < 2700)
-    if buddhist.any() and not ((years >= 2200) & (years < 2400)).any():
+    if buddhist.any() and not _are_a_models(written, column, first_year):
+        first = years[years >= 0].min()
         years[buddhist] -= BUDDHIST_OFFSET
-        log.note(f"Buddhist-era years were converted by subtracting {BUDDHIST_OFFSET}.")
+        note = f"Buddhist-era years were converted by subtracting {BUDDHIST_OFFSET}."
+        if not (short.any() or _is_buddhist(column)):
+            note += f" If they are a model's years, give {option('first_year', first)}."
+        log.note(note)
     return years
+
+
+def _count_past_100(years: np.ndarray) -> bool:
+    """Years that have lost their century go from 99 to 00. A model's go on to 100."""
+    return bool(((years >= 90) & (years < 100)).any() and ((years >= 100) & (years < 110)).any())
+
+
+def _dated(years: np.ndarray, first_year: int | None, log: Log) -> np.ndarray:
+    first = years[years >= 0].min()
+    if first_year:
+        return np.where(years >= 0, years - first + first_year, years)
+    log.warn(
+        f"The years are numbered from {first}. To date them, give {option('first_year', 'YEAR')}."
+    )
+    return years
+
+
+def _are_a_models(years: np.ndarray, column: Column, first_year: int | None) -> bool:
+    """Of years that could be Buddhist-era ones. A model's come from 2399, or pass today."""
+    if "model" in column.key or ((years >= 2200) & (years < 2400)).any():
+        return True
+    future = np.unique(years[years > dt.date.today().year + BUDDHIST_OFFSET + 1])
+    return (len(future) > 2 or first_year == years[years >= 0].min()) and not _is_buddhist(column)
 
 
 def _is_buddhist(column: Column) -> bool:
