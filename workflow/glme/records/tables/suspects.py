@@ -1,16 +1,13 @@
 """Numbers that may be somebody's code for a missing value."""
 
-import re
-
 import numpy as np
 
+from glme.records import missing_codes
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.wording import LineError, count, option, quoted
 
-_LARGE_CODE = re.compile(r"999+(\.9+)?|99\.9+|8888+|32767|65535")
-_SMALL_CODE = re.compile(r"-(\d+|9\.9+)")
 _MISSING_FLAGS = ("m", "missing")
 
 
@@ -35,18 +32,20 @@ def _screen_flagged_zeros(series: Series, log: Log) -> None:
 def _screen_large(series: Series, log: Log) -> None:
     """A code such as 9999 would become a year's maximum."""
     distinct = np.unique(series.values[~np.isnan(series.values)])
-    while len(distinct) > 2 and _LARGE_CODE.fullmatch(code := f"{distinct[-1]:.12g}"):
-        rows = series.values == distinct[-1]
-        if distinct[-1] > 5 * distinct[-2] > 0:
+    while len(distinct) > 2:
+        rest, highest = distinct[-2:]
+        code, rows = f"{highest:.12g}", series.values == highest
+        if missing_codes.is_high_code(highest, rest):
             series.values[rows] = np.nan
             log.warn(
                 f"{code} ({count(rows.sum(), 'row')}) is far above all other values, and was taken "
                 f"for a missing value. If it is real, give {option('missing', 'NA')}."
             )
-        elif rows.sum() > 1 or distinct[-1] > 1.5 * distinct[-2]:
+        elif missing_codes.is_doubtful_high(highest, rest, rows.sum()):
             raise _refusal(series, rows, "the largest value", code)
         else:
-            log.warn(f"The largest value, {code}, looks like a code. {_remedy(code)}.")
+            if missing_codes.looks_like_high_code(highest):
+                log.warn(f"The largest value, {code}, looks like a code. {_remedy(code)}.")
             break
         distinct = distinct[:-1]
 
@@ -57,7 +56,7 @@ def _screen_negative(series: Series, log: Log) -> None:
     if len(distinct) <= 2 or not distinct[0] < 0 <= distinct[1]:
         return
     code, rows, gaps = f"{distinct[0]:.12g}", series.values == distinct[0], np.diff(distinct)
-    if _SMALL_CODE.fullmatch(code) and (rows.sum() > 1 or gaps[0] > 2 * np.median(gaps)):
+    if missing_codes.is_doubtful_low(distinct[0], distinct[1], rows.sum(), np.median(gaps)):
         raise _refusal(series, rows, "the only negative value", code)
     log.warn(f"{code} is the only negative value, and was kept. {_remedy(code)}.")
 
