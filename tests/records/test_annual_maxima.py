@@ -152,3 +152,40 @@ def test_reading_text_needs_no_heavy_library():
     )
     example = ROOT / "data" / "stations" / "uccle.csv"
     assert subprocess.run([sys.executable, "-c", code, example], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "years", "options"),
+    [
+        ("year", range(21, 501), {}),
+        ("year", range(0, 150), {}),
+        ("year", range(2481, 2681), {}),
+        ("year", range(2481, 2531), {"first_year": 2481}),
+        ("model year", range(2481, 2531), {}),
+    ],
+)
+def test_the_years_of_a_model_are_kept(read, heading, years, options):
+    values = {year: 20.5 + year % 17 for year in years}
+    assert maxima(read(text(f"{heading},rain", "{t},{v}", values), **options)) == values
+
+
+def test_years_that_may_be_a_models_name_the_option_that_keeps_them(read):
+    record = read(text("year,rain", lambda t, v: f"{t + 543},{v}"))
+    assert maxima(record) == ANNUAL and says(record.notes, "Buddhist", "--first-year 2528")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("MESS_DATUM;QN_8;R1", "{t:%Y%m%d%H};3;{v}"),
+        ("MESS_DATUM;QN;RWS_10", "{t:%Y%m%d%H%M};3;{v}"),
+        ("MESS_DATUM_BEGINN;MESS_DATUM_ENDE;QN;RS_01", "{t:%Y%m%d%H%M};{t:%Y%m%d%H%M};3;{v}"),
+    ],
+)
+def test_dwd_rain_at_midnight_fell_on_the_day_before(read, header, row):
+    hours = (dt.datetime(1999, 1, 1, 1) + dt.timedelta(hours=n) for n in range(24 * 731))
+    rain = {hour: hour.day / 10 for hour in hours}
+    rain |= {dt.datetime(2000, 1, 1): 50.5, dt.datetime(2000, 9, 1): 40.5}
+    content = text(f"STATIONS_ID;{header};eor", f"44;{row};eor", rain)
+    assert maxima(read(content, completeness=0)) == {1999: 50.5, 2000: 40.5}
+    assert maxima(read(content, completeness=0, months="6-8")) == {1999: 3.1, 2000: 40.5}

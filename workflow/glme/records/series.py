@@ -30,7 +30,8 @@ class Series:
     year_start: int | None = None  # where the format fixes it
     has_water_years: bool = False  # the year of each time is a water year already
     ends: np.ndarray | None = None  # of each row, where a row stands for a span of time
-    seconds: np.ndarray | None = None  # of each row, where its calendar is not the usual one
+    calendar: str | None = None  # CF's name for it, where it may not be the real one
+    seconds: np.ndarray | None = None  # of each row, in that calendar
     excluded: dict[str, np.ndarray] = field(default_factory=dict)  # peaks to leave out, by reason
     cautions: dict[str, np.ndarray] = field(default_factory=dict)  # to warn of, at a maximum
     is_historic: np.ndarray | None = None  # among the excluded

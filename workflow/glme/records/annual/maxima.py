@@ -1,15 +1,15 @@
 """Picks the row that holds each year's maximum, and accounts for every other year."""
 
-import calendar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from glme.errors import InputError
 from glme.phrases import listing
 from glme.records.annual.duplicates import one_row_per_time
-from glme.records.annual.seasons import first_month, in_months, season
+from glme.records.annual.seasons import in_months, season
 from glme.records.annual.steps import check_year_start, coverage, find_step, observed
+from glme.records.annual.year_rule import YearRule
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
@@ -61,7 +61,8 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     if times is None:
         rows, numbered = _undated(series, options, log)
         return Maxima(rows, series.values[rows], numbered)
-    year_start = _year_start(series, times, step, options, log)
+    rule = YearRule.of(options, series.year_start, series.calendar)
+    year_start = _year_start(series, times, step, rule, options, log)
     years = times.years(year_start)
 
     explained: set[int] = set()
@@ -91,10 +92,10 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
         rows = largest
     else:
         # What this says of the time step does not hold for sums.
-        steps_log, present = Log() if options.durations else log, ~np.isnan(series.values)
-        shares = coverage(times, present, series.ends, step, year_start, options.months, steps_log)
+        rule = replace(rule, start=year_start)
+        shares = coverage(series, times, step, rule, Log() if options.durations else log)
         log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
-        rows = _complete(series, years, largest, shares, options.completeness, log)
+        rows = _complete(series, years, largest, shares, rule, log)
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
         log.leave_out(span, "no value")
     incomplete = {int(years[row]): float(series.values[row]) for row in np.setdiff1d(largest, rows)}
@@ -115,8 +116,10 @@ def _check_precision(series: Series, times: Times, step: str) -> None:
         )
 
 
-def _year_start(series: Series, times: Times, step: str, options: ReadOptions, log: Log) -> int:
-    month = options.year_start or series.year_start or first_month(options.months)
+def _year_start(
+    series: Series, times: Times, step: str, rule: YearRule, options: ReadOptions, log: Log
+) -> int:
+    month = rule.start
     if times.precision.max() == Precision.YEAR:
         if month != 1:
             log.note("The file gives years and no months, so its years were kept as they are.")
@@ -128,15 +131,10 @@ def _year_start(series: Series, times: Times, step: str, options: ReadOptions, l
         check_year_start(times)
     if series.year_start not in (None, month):
         log.warn("The peaks were chosen by water year, so other years may lack their true maximum.")
-    if month == 1:
-        log.note("Years are calendar years.")
-    else:
-        log.note(
-            f"Years start in {calendar.month_name[month]} and are named by the year they end in."
-        )
-        if (unknown := times.precision == Precision.YEAR).any():
-            years = listing(spans(times.years()[unknown]))
-            log.note(f"Where the month is unknown, the year was kept as written: {years}.")
+    log.note(str(rule))
+    if month != 1 and (unknown := times.precision == Precision.YEAR).any():
+        years = listing(spans(times.years()[unknown]))
+        log.note(f"Where the month is unknown, the year was kept as written: {years}.")
     return month
 
 
@@ -151,10 +149,11 @@ def _complete(
     years: np.ndarray,
     rows: np.ndarray,
     shares: dict[int, float],
-    needed: float,
+    rule: YearRule,
     log: Log,
 ) -> np.ndarray:
-    is_complete = np.array([shares[year] >= needed - 1e-9 for year in years[rows]])
+    needed = rule.completeness
+    is_complete = np.array([rule.is_complete(shares[year]) for year in years[rows]])
     if not is_complete.any():
         best = max(shares, key=shares.__getitem__)
         raise InputError(

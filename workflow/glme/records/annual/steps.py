@@ -5,9 +5,10 @@ import calendar
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.annual.seasons import in_months
+from glme.records.annual.year_rule import YearRule
 from glme.records.record import Log
-from glme.records.timing.times import DAY, Precision, Times
+from glme.records.series import Series
+from glme.records.timing.times import DAY, Times
 from glme.records.wording import option
 
 
@@ -25,7 +26,8 @@ def observed(times: Times, present: np.ndarray) -> Times:
 def find_step(times: Times) -> str:
     """One of "annual", "daily" and "finer". Anything between is the user's to say."""
     stamps = times.distinct
-    per_year = len(stamps) / np.count_nonzero(np.bincount(times.years()))
+    years = times.years()
+    per_year = len(stamps) / np.count_nonzero(np.bincount(years - years.min()))
     gap = usual_gap(times)
     if gap <= 1.1:
         return "daily" if gap > 0.8 else "finer"
@@ -66,39 +68,44 @@ def check_year_start(times: Times) -> None:
         )
 
 
-def coverage(
-    times: Times,
-    present: np.ndarray,
-    ends: np.ndarray | None,
-    step: str,
-    year_start: int,
-    months: tuple[int, ...],
-    log: Log,
-) -> dict[int, float]:
-    """The share of each year, or of its `months`, that has values. `present` marks their rows."""
-    if ends is not None:
-        stamps, seconds = _stated_spans(times.stamps[present], ends[present])
-    elif step == "finer":
-        stamps, seconds = _finer_spans(times, present, log)
+def coverage(series: Series, times: Times, step: str, rule: YearRule, log: Log) -> dict[int, float]:
+    """The share of each year, or of its months, that has values."""
+    present = ~np.isnan(series.values)
+    if series.ends is None:
+        stamps, seconds = spans_of(times, series.seconds, present, step, log)
     else:
-        unit = "datetime64[M]" if step == "monthly" else "datetime64[D]"
-        stamps = np.unique(times.stamps[present].astype(unit))
-        seconds = np.full(len(stamps), 1 if step == "monthly" else DAY)
-    index = Times(stamps, np.full(len(stamps), Precision.DAY, np.int8)).years(year_start)
-    years = np.arange(index.min(), index.max() + 1)
-    index -= years[0]
-    lasts = ((years - 1970) * 12 + (year_start - 2) % 12 + 1).astype("datetime64[M]")
-    edges = lasts[:, None] - np.arange(12, -1, -1).astype("timedelta64[M]")
-    lengths = 1 if step == "monthly" else np.diff(edges.astype("datetime64[D]")).astype(int) * DAY
-    wanted = (lengths * in_months(edges[:, :-1], months)).sum(axis=1)
-    shares = np.minimum(np.bincount(index, seconds * in_months(stamps, months)) / wanted, 1)
-    return dict(zip(years.tolist(), shares.tolist(), strict=True))
+        stamps, seconds = _stated_spans(times.stamps[present], series.ends[present])
+    years = rule.years(stamps)
+    shares = np.minimum(np.bincount(years - years.min(), rule.shares(stamps, seconds)), 1)
+    return dict(enumerate(shares.tolist(), int(years.min())))
 
 
-def _finer_spans(times: Times, present: np.ndarray, log: Log) -> tuple[np.ndarray, np.ndarray]:
+def spans_of(
+    times: Times, own: np.ndarray | None, present: np.ndarray, step: str, log: Log
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The times that count towards a year, and the seconds of each; None if each is a month.
+
+    `own` gives the rows' seconds in a calendar of their own, and `present` those with a value.
+    """
+    if step == "finer":
+        return _finer_spans(times, own, present, log)
+    stamps = times.stamps[present]
+    if step == "monthly":
+        return stamps[np.unique(stamps.astype("datetime64[M]"), return_index=True)[1]], None
+    days = (stamps.view(np.int64) if own is None else own[present]) // DAY
+    stamps = stamps[np.unique(days, return_index=True)[1]]
+    return stamps, np.full(len(stamps), DAY)
+
+
+def _finer_spans(
+    times: Times, own: np.ndarray | None, present: np.ndarray, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
     """Each value's time and the seconds it stands for: up to its month's usual step."""
     distinct = observed(times, present).distinct
-    gaps = np.diff(distinct.view(np.int64))
+    if own is None:
+        gaps = np.diff(distinct.view(np.int64))
+    else:
+        gaps = np.diff(np.unique(own)[np.searchsorted(times.distinct, distinct)])
     gaps = np.append(gaps, gaps[-1])
     months = np.arange(*distinct[[0, -1]].astype("datetime64[M]")) + np.timedelta64(1, "M")
     starts = np.unique(np.append(0, np.searchsorted(distinct, months.astype(distinct.dtype))))

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from glme.records.annual.year_rule import CLOSED_DAYS
 from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.tables.tabular import read_series
 from glme.records.timing.dates import from_dates
+from glme.records.timing.times import DAY
 from glme.records.vocabulary import fold
 
 # Precipitation in each product: daily, climate, hourly, by minutes, and the largest daily value
@@ -21,7 +23,7 @@ _UNITS = {
     **dict.fromkeys(("fx", "fm", "f", "fx911", "fx10"), "m/s"),
     **dict.fromkeys(("shtag", "nshtag", "shktag"), "cm"),
 }
-_MINUTE = np.timedelta64(60, "s")
+_SECOND, _MINUTE = np.timedelta64(1, "s"), np.timedelta64(60, "s")
 _DATES = ("MESS_DATUM", "MESS_DATUM_BEGINN")
 
 
@@ -47,4 +49,22 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
         )
     if series.column.key == "mxrs":
         series.step = "monthly"
+    if series.unit in ("mm", "m/s"):
+        _close_days(series, log)
     return series
+
+
+def _close_days(series: Series, log: Log) -> None:
+    """Rain and wind over an hour or less are stamped at its end, so 00:00 is the day before's."""
+    stamp = series.table.get(*_DATES)
+    if series.times is None or stamp is None or len(stamp.distinct[0]) <= len("YYYYMMDD"):
+        return
+    stamps = series.times.stamps
+    is_closing = stamps.view(np.int64) % DAY == 0
+    if series.ends is not None:
+        is_closing &= series.ends == stamps + _MINUTE
+        series.ends = series.ends - is_closing * _SECOND
+    elif stamp.key != "messdatum":
+        return
+    series.times = replace(series.times, stamps=stamps - is_closing * _SECOND)
+    log.note(CLOSED_DAYS)
