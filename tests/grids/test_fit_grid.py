@@ -238,8 +238,8 @@ def test_refusals(maxima, options, words):
 
 def test_a_large_code_is_flagged_only_among_small_values_and_a_zero_is_flagged():
     maxima = grid()
-    maxima[:, 0, 1] *= 60
-    maxima[:2, 0, :2], maxima[5, 0, 2] = 9999, 0
+    maxima[:, 0, 1] *= 9000 / maxima[:, 0, 1].max()
+    maxima[0, 0, :2], maxima[5, 0, 2] = 9999, 0
     levels = glme.fit_grid(maxima, "lme")
     assert [status_of(levels.isel(lat=0, lon=k)) for k in range(3)] == [
         "fill_value",

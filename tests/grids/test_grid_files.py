@@ -9,6 +9,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from grid_samples import CALENDARS
 from typer.testing import CliRunner
 
 import glme
@@ -17,8 +18,6 @@ from glme.stations.network.building import update_stations
 from glme.stations.network.listing import SOURCE, find_stations
 from glme.stations.settings import load_settings
 from glme.stations.station import study_station
-
-CALENDARS = ["standard", "noleap", "360_day", "all_leap", "julian"]
 
 
 def rain(calendar="standard", freq="D", last=1992):
@@ -34,18 +33,6 @@ def rain(calendar="standard", freq="D", last=1992):
 
 
 ANNUAL = rain(freq="YS", last=2020)
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(values, *flags, output="levels.nc", **saving):
-        if values is not None:
-            values.to_netcdf(tmp_path / "in.nc", **saving)
-        arguments = ["grid", tmp_path / "in.nc", "--output", tmp_path / output, *flags]
-        run.result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-        return xr.load_dataset(tmp_path / output)
-
-    return run
 
 
 def assert_levels(found, maxima, method="lme", **options):
@@ -211,7 +198,7 @@ def test_zarr_goes_in_and_replaces_an_old_store(tmp_path, version):
         (ANNUAL[:8], [], "Too few"),
         (ANNUAL[[0, *range(30)]], [], "same time twice"),
         (rain(freq="MS"), [], "--step monthly"),
-        (rain(freq="5D"), [], "5 to 5 days apart"),
+        (rain(freq="5D"), [], "neither annual nor daily"),
         (ANNUAL.expand_dims(member=2), ["--map", "map.png"], "two dimensions"),
         (ANNUAL, ["--map", "map.gif"], "must end in"),
         (ANNUAL, ["--location", "soi"], "no variable 'soi'"),

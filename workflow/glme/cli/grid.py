@@ -1,6 +1,7 @@
 """`glme grid`: the levels of every cell of a NetCDF or Zarr file."""
 
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,16 +13,24 @@ from glme.cli.station_flags import given, with_flags
 from glme.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.records.files.netcdf import if_damaged, quantity_in, require
+from glme.records.record import Log
 from glme.render.wording import printable
+from glme.stations.reach import check_reach
 from glme.stations.recommendation import LEADER, baseline, choose_prior
 from glme.stations.settings import YEAR, Layer, StationSettings, combine
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from glme.grids.maxima import AnnualMaxima
+
 _FLAGS = ["periods", "location", "scale", "at", "prior", "slopes", "distribution", "weight"]
 _FLAGS += ["year_start", "months", "completeness", "step", "missing"]
 _PICTURES = (".png", ".pdf", ".svg")
+_WEIGHTED_PRIOR = (
+    f"{LEADER} has no penalty, so --weight raises its prior to that power. `glme fit` takes no "
+    "such weight, and so gives other levels for one cell. To agree with it, leave out --weight."
+)
 
 
 @with_flags(_FLAGS)
@@ -71,6 +80,9 @@ def grid(
         raise InputError(f"--model is stationary or trend, not {model!r}.")
     if picture and picture.suffix.lower() not in _PICTURES:
         raise InputError(f"--map: the name must end in one of {', '.join(_PICTURES)}.")
+    if picture and picture.resolve() == output.resolve():
+        raise InputError("--map and --output name one file. Give each its own.")
+    log = Log()
     settings = combine(Layer.of_flags(given(flags) | ({"methods": [method]} if method else {})))
     try:
         require("xarray", "dask", "cftime", "zarr" if output.suffix == ".zarr" else "netCDF4")
@@ -79,13 +91,17 @@ def grid(
         for target in filter(None, (output, picture)):
             files.check_target(target, file)
         with files.opened(file) as dataset:
-            found = from_file.maxima_of(dataset, variable, dim, settings.read_options)
-            tell("Note", [found.note])
+            found = from_file.maxima_of(dataset, variable, dim, settings.read_options, log)
+            tell("Note", log.notes)
+            tell("Warning", log.warnings)
             if picture:
                 from glme.grids.level_map import map_axes
 
                 map_axes(found.values.isel({YEAR: 0}, drop=True))
-            levels = _fit(dataset, found.values, settings, model == "trend", min_years)
+            with warnings.catch_warnings(record=True) as cautions:
+                warnings.simplefilter("always", UserWarning)
+                levels = _fit(dataset, found, settings, model == "trend", min_years)
+            tell("Warning", dict.fromkeys(str(each.message) for each in cautions))
             if found.incomplete is not None:
                 levels["incomplete_years"] = found.incomplete
             levels = _computed(levels, cores).assign_coords(found.places)
@@ -93,7 +109,8 @@ def grid(
             raise InputError(" ".join(from_file.account(levels)) + " Nothing was written.")
     except InputError as refusal:
         raise InputError(f"{file}: {refusal}") from None
-    levels.attrs["comment"] = printable(f"Of {found.values.name} in {file.name}. {found.note}")
+    source = f"Of {found.values.name} in {file.name}."
+    levels.attrs["comment"] = printable(" ".join([source, *log.notes]))
     # Both are made before either is replaced, so that no old map stays beside new levels.
     with files.replacing(output) as staged:
         files.write_levels(levels, staged)
@@ -105,7 +122,7 @@ def grid(
 
 def _fit(
     dataset: "xr.Dataset",
-    maxima: "xr.DataArray",
+    found: "AnnualMaxima",
     settings: StationSettings,
     trend: bool,
     least: int,
@@ -115,7 +132,7 @@ def _fit(
     from glme.grids.fitting import fit_grid
     from glme.grids.from_file import READ_AT_ONCE, covariate_of
 
-    changes = trend or settings.predictors
+    maxima, changes = found.values, trend or settings.predictors
     (method,) = settings.methods or [baseline("trend" if changes else "stationary")]
     if not settings.methods:
         tell("Note", [f"The method is {method}. For design levels, give --method {LEADER}."])
@@ -123,7 +140,14 @@ def _fit(
     if method == LEADER:
         prior, reason, _ = choose_prior(settings.prior, quantity_in(maxima))
         tell("Note", [reason])
-    columns = {name: covariate_of(dataset, name, maxima) for name in settings.predictors}
+        if settings.weight not in (1, "cv") and prior != "none":
+            tell("Warning", [_WEIGHTED_PRIOR])
+    options = settings.read_options
+    columns = {name: covariate_of(dataset, name, found, options) for name in settings.predictors}
+    for name, values in ({YEAR: maxima[YEAR]} if trend else columns).items():
+        if name in settings.at:
+            observed = values.reindex({YEAR: maxima[YEAR]})
+            check_reach(name, settings.at[name], [float(observed.min()), float(observed.max())])
     at: Any = dict(settings.at) or None
     if at and trend:
         if list(at) != [YEAR]:
@@ -147,6 +171,7 @@ def _fit(
         slopes=settings.slopes,
         prior=prior,
         distribution=settings.distribution,
+        missing=[code for code in settings.missing if code.upper() == "NA"],
     )
 
 

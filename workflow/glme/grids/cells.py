@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from glme.errors import InputError
-from glme.numerics import status
+from glme.numerics import checks, status
 from glme.numerics.estimators import CROSS_VALIDATED, Estimator
 from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.estimators.support import for_model
@@ -18,26 +18,41 @@ from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
 from glme.numerics.model import Model, Point
 from glme.numerics.model_choice import model_for
 from glme.numerics.result import design_column, level_column
+from glme.records import missing_codes as codes
 
 # Cells are taken so many values at a time, which bounds the working memory.
 _SLAB_VALUES = 1_000_000
-_CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 32767, 32768, 99999]) * -1
-_CODES_AS_STORED = np.union1d(_CODES, _CODES.astype(np.float32))
-_HUGE, _TIMES_THE_REST = 9.9e19, 5
 
 
-def is_fill_value(values: Any) -> Any:
-    """Whether each is a usual code for a missing value."""
-    return np.isin(values, _CODES_AS_STORED) | ((abs(values) > _HUGE) & (abs(values) < np.inf))
-
-
-def _has_large_code(x: Floats) -> np.ndarray:
-    """By row. A flow may be 9999, but not among values that are all far smaller."""
-    highest = np.fmax.reduce(x, axis=1)
-    found, rows = is_fill_value(highest), is_fill_value(-highest) | (highest == 65535)
-    rest = np.max(x[rows], axis=1, where=x[rows] < highest[rows, None], initial=0)
-    found[rows] |= (highest[rows] > _TIMES_THE_REST * rest) & (rest > 0)
+def _has_code(x: Floats, keeps_codes: bool) -> np.ndarray:
+    """By row: whether a station with these values would have one left out or queried as a code."""
+    lowest, highest = np.fmin.reduce(x, axis=1), np.fmax.reduce(x, axis=1)
+    found = codes.is_fill(lowest) | codes.is_fill(highest)
+    # Only the rows that could be flagged, whatever their other values, are looked into.
+    rows = codes.is_low_code(lowest, 0) | codes.is_doubtful_low(lowest, 0, repeats=2)
+    ordered = np.sort(x[rows])
+    rest, repeats = _beside(ordered, lowest[rows])
+    found[rows] |= codes.is_low_code(lowest[rows], rest)
+    if keeps_codes:
+        return found
+    found[rows] |= codes.is_doubtful_low(lowest[rows], rest, repeats, _usual_gaps(ordered))
+    rows = codes.is_high_code(highest, 1)
+    below, repeats = _beside(-x[rows], -highest[rows])
+    found[rows] |= codes.is_high_code(highest[rows], -below)
+    found[rows] |= codes.is_doubtful_high(highest[rows], -below, repeats)
     return found
+
+
+def _beside(x: Floats, lowest: Floats) -> tuple[Floats, Integers]:
+    """By row: the next value above the lowest, and how often the lowest occurs."""
+    above = x.min(axis=1, where=x > lowest[:, None], initial=np.inf)
+    return above, np.sum(x == lowest[:, None], axis=1)
+
+
+@np.errstate(invalid="ignore")
+def _usual_gaps(ordered: Floats) -> Floats:
+    gaps = np.diff(ordered, axis=1)
+    return np.ma.median(np.ma.masked_where(~(gaps > 0), gaps), axis=1).filled(np.inf)
 
 
 @dataclass(frozen=True)
@@ -52,6 +67,7 @@ class Fitter:
     at: Point
     fewest_years: int
     cores: int | None
+    keeps_codes: bool
 
     # Dask would name its tasks by the repr, and fails on a hyphen in a covariate's name there.
     __name__ = "fit_cells"
@@ -99,7 +115,7 @@ class Fitter:
         flags[counts < self.fewest_years] = status.TOO_FEW_YEARS
         flags[counts == 0] = status.NO_DATA
         lowest = np.fmin.reduce(x, axis=1)
-        flags[is_fill_value(lowest) | _has_large_code(x)] = status.FILL_VALUE
+        flags[_has_code(x, self.keeps_codes)] = status.FILL_VALUE
 
         for cells in self._alike(np.flatnonzero(flags == 0), present, counts, columns):
             kept = present[cells[0]]
@@ -149,7 +165,9 @@ class Fitter:
             estimator = for_model(self.estimator, model)
             results = estimator.solve([estimator], x, model, self.cores)[:, 0]
         theta, flags = results[:, :OBJECTIVE], results[:, FLAGS].astype(np.int32)
+        is_near = True
         for name, observed in model.covariates.items():
+            is_near = is_near and not checks.is_far_outside(point[name], observed)
             beyond = max(observed.min() - point[name], point[name] - observed.max())
             flags |= status.EXTRAPOLATED * (beyond > np.ptp(observed) / 2)
             flags |= status.UNFIT_COVARIATE * np.isnan(beyond)
@@ -161,7 +179,7 @@ class Fitter:
                 for T in self.periods
             },
             "status": flags,
-            "usable": status.is_usable(flags, model.tail_index(theta)),
+            "usable": status.is_usable(flags, model.tail_index(theta)) & is_near,
         }
 
     def _fit_one(self, x: Floats, model: Model, point: Point) -> tuple[Floats, dict[str, float]]:

@@ -4,14 +4,16 @@ import os
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
 import xarray as xr
+from filelock import FileLock
 
 from glme.errors import InputError
 from glme.records.files import netcdf
+from glme.records.files.netcdf_time import time_of
 from glme.records.wording import choices
 
 ZARR = ".zarr"
@@ -34,15 +36,20 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
 
 def variable_of(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
     """The one that is named, or else the only one that has time and cells."""
-    bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
+    if any(each.attrs.keys() & set(netcdf.RAGGED) for each in dataset.variables.values()):
+        raise InputError(
+            "its stations stand one after another, as a ragged array. Use `glme region FILE`, or "
+            "`glme fit FILE --station ID`."
+        )
     names = [
         str(each)
         for each, variable in dataset.data_vars.items()
-        if variable.ndim and variable.dtype.kind in "fiu" and each not in bounds
+        if variable.ndim and variable.dtype.kind in "fiu"
     ]
-    likely = [
-        n for n in names if dataset[n].ndim > 1 and netcdf.time_dimension(dataset[n])
-    ] or names
+    helpers = netcdf.helpers_in(dataset)
+    times = {each: time_of(dataset, dataset[each]) for each in names if each not in helpers}
+    timed = [each for each, time in times.items() if time is not None]
+    likely = [each for each in timed if dataset[each].ndim > 1] or timed or list(times)
     if name in names or (name is None and len(likely) == 1):
         return dataset[name or likely[0]]
     cause = "say which variable to fit" if name is None else f"there is no variable {name!r}"
@@ -50,11 +57,15 @@ def variable_of(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
 
 
 def places_of(dataset: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.Coordinates:
-    """The variable's coordinates with their bounds and projection, without those of time."""
+    """The variable's coordinates with their names, bounds and projection, without those of time."""
     timeless = dataset.drop_dims(dim)
     named = " ".join(str(variable.attrs.get(key, "")) for key in ("coordinates", "grid_mapping"))
     names = {*variable.dims, *named.replace(":", " ").split()} & timeless.variables.keys()
-    names |= {timeless[n].attrs.get("bounds") for n in names} & timeless.variables.keys()
+    names |= {name for name, each in timeless.variables.items() if "cf_role" in each.attrs}
+    # The cells of a gathered grid are numbered along the axes that they `compress`.
+    for key in ("compress", "bounds"):
+        others = " ".join(str(timeless[name].attrs.get(key, "")) for name in names)
+        names |= set(others.split()) & timeless.variables.keys()
     places = xr.decode_cf(
         timeless[sorted(names, key=str)], decode_times=False, decode_timedelta=False
     )
@@ -76,22 +87,42 @@ def check_target(target: Path, source: Path) -> None:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A path to write, which then takes the target's place. A kill leaves the old target."""
+    """A path to write, which then takes the target's place. Runs on one target take turns."""
     scratch = target.with_name(f".{target.name}.partial")
-    shutil.rmtree(scratch, ignore_errors=True)
     try:
-        scratch.mkdir()
-        yield (staged := scratch / f"{os.getpid()}{target.suffix}")
-        if staged.is_dir() and target.exists():
-            target.rename(scratch / "old")
-        staged.replace(target)
+        with _alone(target.with_name(f".{target.name}.lock")):
+            _clear(scratch, target)  # after a run that was killed
+            try:
+                scratch.mkdir()
+                yield (staged := scratch / f"{os.getpid()}{target.suffix}")
+                if staged.is_dir() and target.exists():  # a folder cannot replace another
+                    target.rename(scratch / "old")
+                staged.replace(target)
+            finally:
+                _clear(scratch, target)
     except InputError:
         raise
     except (OSError, RuntimeError, TypeError, ValueError) as fault:
         # The last two are for a name or an attribute that the format cannot hold.
         raise InputError(f"{target} cannot be written: {fault}.") from fault
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _clear(scratch: Path, target: Path) -> None:
+    """An old store that was set aside, and not replaced, goes back first."""
+    if (scratch / "old").exists() and not target.exists():
+        (scratch / "old").rename(target)
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    with FileLock(path):
+        try:
+            yield
+        finally:
+            # While it is held, so that a waiting run locks a new file.
+            with suppress(OSError):
+                path.unlink()
 
 
 def write_levels(levels: xr.Dataset, path: Path) -> None:

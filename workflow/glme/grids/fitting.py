@@ -1,6 +1,6 @@
 """`fit_grid`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral
 from types import SimpleNamespace
 from typing import Any
@@ -12,15 +12,16 @@ from glme.errors import InputError
 from glme.grids import attributes
 from glme.grids.axes import along, years_along
 from glme.grids.cells import Fitter
+from glme.grids.maxima import keeps_codes, numbers_among
 from glme.numerics import checks
-from glme.numerics.estimators import DEFAULT_METHOD
+from glme.numerics.estimators import CROSS_VALIDATED, DEFAULT_METHOD
 from glme.numerics.estimators.support import for_model
 from glme.numerics.fitting import estimators_for
 from glme.numerics.model import TIME, Model, Point
 from glme.numerics.model_choice import extended, model_for
 from glme.numerics.penalties import Penalty
 from glme.numerics.result import PERIODS
-from glme.records.files.netcdf import PACKING, quantity_in, unpacked
+from glme.records.files.netcdf import MINIMA, PACKING, holds_minima, quantity_in, unpacked
 
 Covariates = Mapping[str, Any] | xr.DataArray
 
@@ -42,13 +43,14 @@ def fit_grid(
     prior: Any = "auto",
     distribution: str = "gev",
     cores: int | None = None,
+    missing: float | str | Sequence[float | str] = (),
 ) -> xr.Dataset:
     """Fit each cell of a grid of annual maxima. If dask backs the grid, the result is lazy.
 
     Args:
         maxima: NaN is a missing year. A cell that cannot be fitted gets NaN and a `status`.
         method, penalty, weight, slopes, prior, distribution: As for `fit`.
-        dim: The dimension of the years.
+        dim: The dimension of the years. They may be in any order, but none may occur twice.
         periods: The return periods, in years, of the variables `r100` and so on.
         trend: Fit the trend model, with `t = year - the grid's first year + 1` in every cell.
         location, scale: Covariates, as `{name: DataArray or values}`. They are matched by year,
@@ -56,6 +58,7 @@ def fit_grid(
         at: The year, or `{name: value}`, at which the levels hold. By default the last year's.
         min_years: A cell with fewer is not fitted.
         cores: By default all, or one for each of dask's tasks.
+        missing: Codes for a missing year. "NA" says that a value such as 9999 or -1 is real.
 
     Returns:
         The parameters, the levels, `status` as CF flags, `usable`, and the years `n` of each cell.
@@ -66,18 +69,21 @@ def fit_grid(
     >>> list(levels), levels.r100.shape
     (['mu', 'sigma', 'xi', 'r100', 'status', 'usable', 'n'], (2, 3))
     """
-    maxima = _checked(maxima, dim, min_years)
+    named_codes = tuple(map(str, np.ravel(missing)))
+    maxima = _checked(maxima, dim, min_years, numbers_among(named_codes))
     years = years_along(maxima, dim)
     if trend and years is None:
         raise InputError(f"A trend needs years or dates as the coordinate {dim!r}.")
-    of_location, of_scale = (
-        along(maxima, dim, location, "location"),
-        along(maxima, dim, scale, "scale"),
-    )
+    of_location = along(maxima, dim, years, location, "location")
+    of_scale = along(maxima, dim, years, scale, "scale")
     for name in of_location.keys() & of_scale.keys():
         if not of_location[name].equals(of_scale[name]):
             raise InputError(f"The covariate {name!r} differs between the location and the scale.")
     columns = of_location | of_scale
+    if years is not None and (np.diff(years) < 0).any():
+        order = {dim: np.argsort(years)}
+        maxima, years = maxima.isel(order), np.sort(years)
+        columns = {name: column.isel(order) for name, column in columns.items()}
     typical = _typical(columns, maxima.sizes[dim])
     roles = [{name: typical[name] for name in of} or None for of in (of_location, of_scale)]
     model = model_for(maxima.sizes[dim], years if trend else None, roles[0], roles[1], slopes)
@@ -100,7 +106,10 @@ def fit_grid(
         point,
         min_years,
         checks.cores(cores) or (1 if is_lazy else None),
+        keeps_codes(named_codes),
     )
+    for caution in _cautions(fitter, maxima, prior, None if is_lazy else cores):
+        checks.warn(caution)
     results = xr.apply_ufunc(
         fitter,
         *inputs,
@@ -120,7 +129,25 @@ def fit_grid(
     return xr.Dataset(variables, coords, attributes.of_dataset(fitter, where))
 
 
-def _checked(maxima: Any, dim: str, min_years: Any) -> xr.DataArray:
+def _cautions(fitter: Fitter, maxima: xr.DataArray, prior: Any, cores: int | None) -> Iterator[str]:
+    estimator, is_bayes = fitter.estimator, fitter.has_design_levels
+    name = estimator.name
+    if holds_minima(maxima):
+        yield MINIMA
+    has_prior = is_bayes and not estimator.prior.is_flat  # type: ignore[attr-defined]
+    if fitter.weight != 1 and not (estimator.penalty or has_prior):
+        yield f"The weight has no effect, as {name} has no penalty or prior here."
+    if isinstance(prior, str) and prior == "default" and not is_bayes:
+        yield f"The prior has no effect, as only glme.bayes takes one, and the method is {name}."
+    if fitter.slopes != "published" and fitter.model.is_stationary:
+        yield "`slopes` has no effect, as the model has no trend and no covariate."
+    elif fitter.slopes != "published" and (is_bayes or estimator.by_likelihood):
+        yield f"`slopes` has no effect on {name}. It is for the LME and the GLMEs."
+    if cores not in (None, 1) and (is_bayes or fitter.weight == CROSS_VALIDATED):
+        yield "`cores` has no effect on this method. To use several, give maxima in dask's chunks."
+
+
+def _checked(maxima: Any, dim: str, min_years: Any, missing: Sequence[float]) -> xr.DataArray:
     if not isinstance(maxima, xr.DataArray):
         raise InputError(
             "Give an xarray DataArray, such as dataset['pr']. For a table, use glme.fit_many."
@@ -132,7 +159,10 @@ def _checked(maxima: Any, dim: str, min_years: Any) -> xr.DataArray:
     if not (isinstance(min_years, Integral) and int(min_years) >= checks.MIN_SIZE):
         raise InputError(f"min_years is a whole number of at least {checks.MIN_SIZE}.")
     checks.size(maxima.sizes[dim], maxima.sizes[dim])
-    return unpacked(maxima) if maxima.attrs.keys() & set(PACKING) else maxima
+    if maxima.attrs.keys() & set(PACKING):
+        return unpacked(maxima, missing)
+    # A valid range that xarray has left behind is that of the packed values.
+    return maxima.copy(data=unpacked(maxima.drop_attrs(), missing).data) if missing else maxima
 
 
 def _typical(columns: Mapping[str, xr.Variable], n: int) -> dict[str, Any]:
@@ -146,15 +176,18 @@ def _point(model: Model, at: Any, columns: Mapping[str, xr.Variable]) -> tuple[P
     own = [name for name, column in columns.items() if column.ndim > 1]
     if own and at is None:
         return {}, "at the covariates of the last year"
-    if at is not None and model.first_year is None and not model.is_stationary:
+    if any(map(np.ndim, at.values() if isinstance(at, Mapping) else [at])):
+        raise InputError(
+            "`at` takes one year, or one value of each covariate. For several, call fit_grid once "
+            "for each."
+        )
+    if at is not None and columns and not (isinstance(at, Mapping) and at.keys() == columns.keys()):
+        raise InputError(f"`at` must give exactly the covariates {list(columns)}.")
+    if own:
         # Cells' own covariates are not known yet, so the model cannot tell what is far from them.
-        if not isinstance(at, Mapping) or at.keys() != columns.keys():
-            raise InputError(f"`at` must give exactly the covariates {list(columns)}.")
         point = {name: checks.series([at[name]], f"`at` {name!r}")[0] for name in columns}
     else:
-        point = model.point(at)
-    if any(np.ndim(value) for value in point.values()):
-        raise InputError("`at` takes one year, or one value of each covariate.")
+        point = {name: value[()] for name, value in model.point(at).items()}
     if model.first_year is not None:
         return point, f"in {point[TIME] + model.first_year - 1:g}"
     values = ", ".join(f"{name} = {value:g}" for name, value in point.items())

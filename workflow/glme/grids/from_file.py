@@ -1,7 +1,6 @@
 """A file of a grid to its levels, with a count of all that could not be used."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,10 +8,13 @@ from dask.array.core import normalize_chunks
 
 from glme.errors import InputError
 from glme.grids.files import places_of, variable_of
-from glme.grids.maxima import YEAR, AnnualMaxima, annual_maxima
+from glme.grids.maxima import YEAR, AnnualMaxima, annual_maxima, numbers_among
 from glme.numerics.status import STATUSES
+from glme.records.annual.steps import usual_gap
 from glme.records.files import netcdf
+from glme.records.files.netcdf_time import Axis, axis_of, time_of
 from glme.records.options import ReadOptions
+from glme.records.record import Log
 from glme.records.wording import choices, count
 
 # The size of dask's chunks. A task holds several copies of one, in double precision.
@@ -20,31 +22,32 @@ READ_AT_ONCE = "8MiB"
 
 
 def maxima_of(
-    dataset: xr.Dataset, name: str | None, dim: str | None, options: ReadOptions
+    dataset: xr.Dataset, name: str | None, dim: str | None, options: ReadOptions, log: Log
 ) -> AnnualMaxima:
     """Lazily, with the places of the cells."""
     stored = variable_of(dataset, name)
-    dim = dim or netcdf.time_dimension(stored)
-    if dim is None or dim not in stored.dims:
+    time = time_of(dataset, stored, dim) if dim is None or dim in stored.dims else None
+    if time is None or time.ndim > 1:
         raise InputError(
             f"give --dim the dimension of time: one of {choices(map(str, stored.dims))}."
         )
-    try:
-        missing = [float(code) for code in options.missing]
-    except ValueError:
-        raise InputError("--missing takes a number, such as -9999.") from None
+    dim, missing = str(time.dims[0]), numbers_among(options.missing)
     with netcdf.if_damaged("a CF file"):
-        dates, places = netcdf.dates_of(dataset, dim), places_of(dataset, stored, dim)
-        values = netcdf.unpacked(_chunked(stored, dim, dates).drop_vars(stored.coords), missing)
-    found = annual_maxima(values, dim, dates, options)
-    own = {name: place for name, place in places.items() if set(place.dims) <= set(values.dims)}
+        axis, places = axis_of(dataset, time, stored, log), places_of(dataset, stored, dim)
+        values = netcdf.unpacked(_chunked(stored, dim, axis).drop_vars(stored.coords), missing)
+    found = annual_maxima(values, dim, axis, options, log)
+    own = {
+        name: place
+        for name, place in places.items()
+        if set(place.dims) <= set(values.dims) and (place.dtype != object or name in values.dims)
+    }
     found.values.attrs.pop("coordinates", None)
-    return found._replace(values=found.values.assign_coords(own), places=places)
+    return found._replace(values=found.values.assign_coords(own), places=places, dim=dim)
 
 
-def _chunked(stored: xr.DataArray, dim: str, dates: np.ndarray) -> xr.DataArray:
+def _chunked(stored: xr.DataArray, dim: str, axis: Axis) -> xr.DataArray:
     """Annual values by whole cells. Daily ones by whole stored chunks, so each is read once."""
-    is_annual = len({getattr(date, "year", date) for date in dates}) == len(dates)
+    is_annual = usual_gap(axis.times) > 300
     on_disk = stored.encoding.get("preferred_chunks") or {
         d: 1 if d == dim else n for d, n in stored.sizes.items()
     }
@@ -54,17 +57,21 @@ def _chunked(stored: xr.DataArray, dim: str, dates: np.ndarray) -> xr.DataArray:
     return stored.chunk(dict(zip(stored.dims, chunks, strict=True)))
 
 
-def covariate_of(dataset: xr.Dataset, name: str, maxima: xr.DataArray) -> Any:
+def covariate_of(
+    dataset: xr.Dataset, name: str, maxima: AnnualMaxima, options: ReadOptions
+) -> xr.DataArray:
     """`year`, or a variable with one value a year."""
     if name == YEAR:
-        return maxima[YEAR]
-    if name not in dataset.variables or not (dim := netcdf.time_dimension(dataset[name])):
+        return maxima.values[YEAR]
+    is_beside = name in dataset.variables and maxima.dim in dataset[name].dims
+    dim = maxima.dim if is_beside else None
+    if name not in dataset.variables or (time := time_of(dataset, dataset[name], dim)) is None:
         raise InputError(f"there is no variable {name!r} along time, for a covariate.")
-    dates = netcdf.dates_of(dataset, dim)
-    years = [getattr(date, "year", date) for date in dates]
+    axis, dim = axis_of(dataset, time, dataset[name], Log()), str(time.dims[0])
+    years = axis.times.years((is_beside and options.year_start) or axis.year_start or 1)
     if len(set(years)) < len(years):
         raise InputError(f"the covariate {name!r} needs one value a year, such as the year's mean.")
-    stored = _chunked(dataset[name], dim, dates)
+    stored = _chunked(dataset[name], dim, axis)
     return (
         netcdf.unpacked(stored.drop_vars(stored.coords))
         .rename({dim: YEAR})

@@ -2,15 +2,20 @@
 
 from typing import NamedTuple
 
-import cftime
 import numpy as np
 import xarray as xr
 
 from glme.errors import InputError
-from glme.grids.cells import is_fill_value
-from glme.records.annual.seasons import first_month, season
+from glme.grids import summaries
+from glme.phrases import listing
+from glme.records import missing_codes
+from glme.records.annual.seasons import in_months, season
+from glme.records.annual.steps import check_year_start, find_step, spans_of
+from glme.records.annual.year_rule import YearRule
+from glme.records.files.netcdf_time import Axis
 from glme.records.options import ReadOptions
-from glme.records.wording import percent
+from glme.records.record import Log
+from glme.records.wording import percent, spans
 
 YEAR = "year"
 
@@ -22,78 +27,126 @@ class AnnualMaxima(NamedTuple):
     """
 
     values: xr.DataArray
-    incomplete: xr.DataArray | None
-    note: str
+    incomplete: xr.DataArray | None = None
     places: xr.Coordinates | None = None
+    dim: str | None = None  # of the file's time
 
 
 def annual_maxima(
-    values: xr.DataArray, dim: str, dates: np.ndarray, options: ReadOptions
+    values: xr.DataArray, dim: str, axis: Axis, options: ReadOptions, log: Log
 ) -> AnnualMaxima:
-    """Along `YEAR`. `dates` are cftime's, or whole years."""
+    """Along `YEAR`, by the rules for a station."""
     values = values.drop_vars([n for n in values.coords if n == YEAR or dim in values[n].dims])
-    if len(np.unique(dates)) < len(dates):
-        raise InputError(f"{dim!r} has the same time twice. Remove one.")
-    if (dates[1:] < dates[:-1]).any():
-        values, dates = values.isel({dim: (order := np.argsort(dates))}), dates[order]
-    years = np.array([getattr(date, "year", date) for date in dates])
-    if len(np.unique(years)) == len(years):
-        if options.months or options.year_start:
-            raise InputError("the values are annual, so they have no months to choose from.")
-        values = values.rename({dim: YEAR}).assign_coords({YEAR: years})
-        return AnnualMaxima(values, None, "Each value was taken as its year's maximum.")
+    if ((order := np.argsort(axis.times.stamps)) != np.arange(len(order))).any():
+        values, axis = values.isel({dim: order}), axis.take(order)
+    times, rule = axis.times, YearRule.of(options, axis.year_start, axis.calendar)
+    if len(twice := np.flatnonzero(times.stamps[1:] == times.stamps[:-1])):
+        raise InputError(f"{dim!r} has the same time twice: {times.label(twice[0])}. Remove one.")
+    try:
+        step = find_step(times)
+    except InputError:
+        if options.step is None:
+            raise
+        step = options.step
+    else:
+        if options.step not in (None, step):
+            log.warn(f"--step has no effect, as the times show that the values are {step}.")
+        if step == "annual":
+            years = _annual_years(dim, axis, rule, options, log)
+            return AnnualMaxima(values.rename({dim: YEAR}).assign_coords({YEAR: years}))
 
-    step, start = _step(dates, options), options.year_start or first_month(options.months)
-    months = np.array([date.month for date in dates])
-    years += (months >= start) & (start > 1)
-    wanted = options.months or tuple(range(1, 13))
-    is_wanted = np.isin(months, wanted)
-    if not is_wanted.any():
-        raise InputError(f"there is no value in {season(wanted)}.")
-    maxima, incomplete = {}, []
-    for year in np.unique(years[is_wanted]).tolist():
-        firsts = (
-            cftime.datetime(year - (1 < start <= month), month, 1, calendar=dates[0].calendar)
-            for month in wanted
+    if step == "annual":
+        _check_annual_options(options, log)
+        shares = np.ones(len(order))
+        log.note("Each year's largest peak was taken.")
+    else:
+        stamps, seconds = spans_of(times, axis.seconds, np.ones(len(order), bool), step, log)
+        shares = np.zeros(len(order))
+        shares[np.searchsorted(times.stamps, stamps)] = rule.shares(stamps, seconds)
+        log.note(
+            f"Each year's maximum was taken from "
+            f"{season(rule.months) if rule.months else 'all months'}, in the {axis.calendar} "
+            f"calendar, where {percent(rule.completeness)} of the values are there."
         )
-        expected = sum(first.daysinmonth / step if step else 1 for first in firsts)
-        own = values.isel({dim: np.flatnonzero(is_wanted & (years == year))})
-        count, lowest = own.count(dim), own.fillna(np.inf).min(dim)
-        is_whole = (count >= options.completeness * expected - 1e-6) & (count > 0)
-        # A code that the file does not declare must reach the fit, which flags its cell.
-        is_code = xr.apply_ufunc(is_fill_value, lowest, dask="allowed")
-        maxima[year] = lowest.where(is_code, own.fillna(-np.inf).max(dim).where(is_whole))
-        incomplete.append((count > 0) & ~is_whole)
-    joined = xr.concat(maxima.values(), YEAR, coords="minimal", compat="override")
-    joined.attrs = values.attrs
-    note = (
-        f"Each year's maximum was taken from {season(wanted) if options.months else 'all months'}, "
-        f"in the {dates[0].calendar} calendar, where {percent(options.completeness)} of the values "
-        "are there." + f" Years start in month {start}, and are named by their end." * (start > 1)
-    )
-    counted = xr.concat(incomplete, YEAR, coords="minimal", compat="override").sum(YEAR)
-    counted.attrs = {"long_name": "years that are left out as incomplete", "units": "1"}
-    return AnnualMaxima(
-        joined.rename(values.name).assign_coords({YEAR: list(maxima)}),
-        counted.astype("int32"),
-        note,
-    )
+    if rule.start != 1:
+        log.note(str(rule))
+    return _largest(values, dim, times.stamps, shares, rule, keeps_codes(options.missing))
 
 
-def _step(dates: np.ndarray, options: ReadOptions) -> float | None:
-    """In days; None for the maxima of months."""
-    gaps = np.array([gap.total_seconds() for gap in np.diff(dates)]) / 86_400
-    step = float(np.median(gaps))
-    if step <= 1.01 and gaps.min() > 0.9 * step and options.step != "monthly":
-        return step
-    if gaps.min() > 27 and step < 32:
-        if options.step == "monthly":
-            return None
+def keeps_codes(missing: tuple[str, ...]) -> bool:
+    """Naming NA as a code says that a value which only looks like one is real."""
+    return "NA" in map(str.upper, missing)
+
+
+def numbers_among(missing: tuple[str, ...]) -> list[float]:
+    try:
+        return [float(code) for code in missing if code.upper() != "NA"]
+    except ValueError:
+        raise InputError("a code for --missing is a number, such as -9999, or NA.") from None
+
+
+def _check_annual_options(options: ReadOptions, log: Log) -> None:
+    if options.months:
+        raise InputError("the values are annual, so they have no months to choose from.")
+    if "completeness" in options.model_fields_set:
+        log.warn("--completeness has no effect, as the values are annual.")
+
+
+def _annual_years(
+    dim: str, axis: Axis, rule: YearRule, options: ReadOptions, log: Log
+) -> np.ndarray:
+    _check_annual_options(options, log)
+    if not (options.year_start or axis.year_start):
+        check_year_start(axis.times)
+    years = axis.times.years(rule.start)
+    if len(twice := years[1:][np.diff(years) == 0]):
         raise InputError(
-            "the values are monthly. If each is its month's maximum, give --step monthly. Monthly "
-            "totals or means do not give annual maxima of daily values."
+            f"{dim!r} has more than one value in {listing(spans(twice))}. Keep the largest."
         )
-    raise InputError(
-        f"the times are {gaps.min():g} to {gaps.max():g} days apart. Give one value a year, or "
-        "daily or finer values at one time step."
+    log.note("Each value was taken as its year's maximum.")
+    if axis.seconds is None and options.year_start:
+        log.warn("--year-start has no effect, as the file gives years and no months.")
+    elif rule.start != 1:
+        log.note(str(rule))
+    if axis.year_start not in (None, rule.start):
+        log.warn("The maxima are of the file's own years, so --year-start only renames them.")
+    return years
+
+
+def _largest(
+    values: xr.DataArray,
+    dim: str,
+    stamps: np.ndarray,
+    shares: np.ndarray,
+    rule: YearRule,
+    keeps_codes: bool,
+) -> AnnualMaxima:
+    years, is_wanted = rule.years(stamps), in_months(stamps, rule.months)
+    if not is_wanted.any():
+        raise InputError(f"there is no value in {season(rule.months)}.")
+    values, named = values.transpose(..., dim), np.unique(years[is_wanted])
+    rows = [np.flatnonzero(is_wanted & (years == year)) for year in named]
+    yearly = summaries.by_group(values.data, shares, rows)
+    has_values = yearly["repeats"] > 0
+    is_whole = has_values & rule.is_complete(yearly["share"])
+    maxima = np.where(is_whole, yearly["highest"], np.nan)
+    # A code that the file does not declare must reach the fit, which flags its cell.
+    whole = summaries.merged(yearly)
+    is_coded = whole.map_blocks(_has_low_code, keeps_codes, meta=np.empty((0,) * whole.ndim, bool))
+    is_code = is_coded & (yearly["lowest"] == whole["lowest"])
+    maxima = np.where(is_code, missing_codes.USUAL, maxima)
+
+    cells = values.dims[:-1]
+    attrs = {"long_name": "years that are left out as incomplete", "units": "1"}
+    attrs |= {key: values.attrs[key] for key in values.attrs.keys() & {"grid_mapping"}}
+    counted = (has_values & ~is_whole).sum(axis=-1, dtype=np.int32)
+    return AnnualMaxima(
+        xr.DataArray(maxima, {YEAR: named}, (*cells, YEAR), values.name, values.attrs),
+        xr.DataArray(counted, dims=cells, attrs=attrs),
     )
+
+
+def _has_low_code(summary: np.ndarray, keeps_codes: bool) -> np.ndarray:
+    lowest, rest, repeats = summary["lowest"], summary["rest"], summary["repeats"]
+    found = missing_codes.is_fill(lowest) | missing_codes.is_low_code(lowest, rest)
+    return found if keeps_codes else found | missing_codes.is_doubtful_low(lowest, rest, repeats)

@@ -1,11 +1,10 @@
-"""NetCDF and Zarr by the CF conventions: packed and missing values, and time in any calendar."""
+"""NetCDF and Zarr by the CF conventions: packed and missing values, and what they measure."""
 
 import functools
 import importlib.util
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,14 +12,20 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.records.quantity import Quantity, quantity_of
+from glme.records.vocabulary import words
 
 if TYPE_CHECKING:
     import xarray as xr
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-# Values and times stay as they are stored, for `unpacked` and `dates_of`.
+# Values and times stay as they are stored, for `unpacked` and `netcdf_time`.
 AS_STORED: dict[str, Any] = {"decode_cf": False}
 PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
+RAGGED = ("sample_dimension", "instance_dimension")
+MINIMA = (
+    "The values are minima, as their `cell_methods` say. glme fits their upper tail, so the levels "
+    "are high values that are seldom exceeded. They say nothing of low extremes."
+)
 _LIMITS = ("valid_range", "valid_min", "valid_max")
 # What a value that was never written reads as, in a variable that names no fill value.
 _DEFAULT_FILLS = {"int16": -32767, "int32": -2147483647, "uint16": 65535}
@@ -67,7 +72,9 @@ def unpacked(stored: "xr.DataArray", missing: Sequence[float] = ()) -> "xr.DataA
 @np.errstate(invalid="ignore", over="ignore")
 def _unpack(stored: np.ndarray, attrs: dict[str, Any], missing: Sequence[float]) -> np.ndarray:
     kind = stored.dtype
-    sign = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower(), kind.kind)
+    lowest, highest = attrs.get("valid_range", (attrs.get("valid_min"), attrs.get("valid_max")))
+    implied = "u" if _has_unsigned_range(kind, lowest, highest) else kind.kind
+    sign = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower(), implied)
 
     def as_read(numbers: Any) -> np.ndarray:
         """Through the stored type, which rounds a code as it rounded the values."""
@@ -88,7 +95,6 @@ def _unpack(stored: np.ndarray, attrs: dict[str, Any], missing: Sequence[float])
     for code in np.hstack([fills, attrs.get("missing_value", []), missing]).astype(float):
         if kind.kind == "f" or code in (as_read(code), np.array(code).astype(kind)):
             is_missing |= raw == as_read(code)
-    lowest, highest = attrs.get("valid_range", (attrs.get("valid_min"), attrs.get("valid_max")))
     for limit, is_beyond in ((lowest, np.less), (highest, np.greater)):
         if limit is not None:
             # CF states limits as they are stored, but many packed files state them unpacked.
@@ -99,51 +105,39 @@ def _unpack(stored: np.ndarray, attrs: dict[str, Any], missing: Sequence[float])
     return np.where(is_missing, np.nan, values)
 
 
-def time_dimension(variable: "xr.DataArray") -> str | None:
-    for name in map(str, variable.dims):
-        attrs = variable[name].attrs
-        is_marked = attrs.get("axis") == "T" or " since " in str(attrs.get("units"))
-        if is_marked or name.lower() in ("time", "year", "years"):
-            return name
-    return None
+def _has_unsigned_range(kind: np.dtype, lowest: Any, highest: Any) -> bool:
+    """Before `_Unsigned`, a range such as 0 to 65534 said so. As shorts, that is 0 to -2."""
+    if kind.kind != "i" or np.asarray(highest).dtype.kind not in "iu":
+        return False
+    largest = np.iinfo(kind).max
+    if lowest is None:
+        return largest < int(highest) <= 2 * largest + 1
+    return lowest >= 0 and (highest < 0 or largest < int(highest) <= 2 * largest + 1)
 
 
-def dates_of(dataset: "xr.Dataset", dim: str) -> np.ndarray:
-    """The middle of each time step as a cftime date, or else whole years."""
-    import cftime
+def helpers_in(dataset: "xr.Dataset") -> set[str]:
+    """The names of the variables that describe others, and hold no measurements."""
+    names = set()
+    for name, variable in dataset.variables.items():
+        for key in ("bounds", "climatology", "coordinates"):
+            names.update(str(variable.attrs.get(key, "")).split())
+        if variable.attrs.keys() & {"cf_role", *RAGGED}:
+            names.add(str(name))
+    return names
 
-    if dim not in dataset.variables:
-        raise InputError(
-            f"the dimension {dim!r} has no values, so the years are unknown. Add them."
-        )
-    time = dataset[dim]
-    units, numbers = str(time.attrs.get("units", "")), unpacked(time).to_numpy()
-    # A total is often dated at its end, which for 31 December is in the next year.
-    if (bounds := time.attrs.get("bounds")) in dataset.variables:
-        middles = unpacked(dataset[bounds]).to_numpy().reshape(len(numbers), -1).mean(axis=1)
-        numbers = np.where(np.isnan(middles), numbers, middles)
-    if not (len(numbers) and np.isfinite(numbers).all()):
-        raise InputError(f"{dim!r} is empty, or has a missing time. Correct the file.")
-    calendar = str(time.attrs.get("calendar", "standard")).lower()
-    if counted := re.match(r"(year|month)s? since (\d{1,4})(?:-(\d\d?))?", units, re.IGNORECASE):
-        months = np.floor(numbers * (12 if counted[1].lower() == "year" else 1)).astype(int)
-        months += 12 * int(counted[2]) + int(counted[3] or 1) - 1
-        return np.array(
-            [cftime.datetime(m // 12, m % 12 + 1, 15, calendar=calendar) for m in months]
-        )
-    if " since " in units:
-        return cftime.num2date(numbers, units, calendar)
-    if numbers.min() > 10_000_000 and (not units or units.startswith("day as %Y%m%d")):
-        days = [divmod(number, 1) for number in numbers]
-        digits = [(int(day) // 10_000, int(day) // 100 % 100, int(day) % 100) for day, _ in days]
-        starts = (cftime.datetime(y, m or 1, d or 1, calendar=calendar) for y, m, d in digits)
-        return np.array([s + timedelta(part) for s, (_, part) in zip(starts, days, strict=True)])
-    if numbers.min() < 0 or numbers.max() > 20_000 or (np.diff(np.sort(numbers)) % 1).any():
-        raise InputError(
-            f"{dim!r} holds neither years, nor times in units such as 'days since 1950-01-01'. "
-            "Give it such units."
-        )
-    return numbers.astype(int)
+
+def holds_minima(variable: "xr.DataArray") -> bool:
+    """By the last of its `cell_methods` over time, which is the last that was applied.
+
+    So "time: minimum within days time: maximum over days" holds maxima, of daily minima.
+    """
+    text = re.sub(r"\(.*?\)", " ", str(variable.attrs.get("cell_methods", "")).lower())
+    methods = [
+        method
+        for names, method in re.findall(r"((?:\w+ ?: *)+)(\w+)", text)
+        if any("time" in name or name in ("t", "year", "years") for name in words(names))
+    ]
+    return bool(methods) and methods[-1] in ("minimum", "min")
 
 
 def quantity_in(variable: "xr.DataArray") -> Quantity | None:
