@@ -113,7 +113,8 @@ def test_fit_grid_warns_once_for_all_its_chunks():
 def test_dry_years_are_not_offered_as_missing(run):
     dry = ANNUAL.copy()
     dry[3:, 0] = 0
-    run(dry)
+    assert run(dry).usable.values.tolist() == [False, True, True]
+    assert "1 cell, mostly_zero" in run.result.stdout
     assert "1 cell, zero_maximum" in run.result.stdout and "--missing" not in run.result.output
 
 

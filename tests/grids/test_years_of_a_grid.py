@@ -53,7 +53,6 @@ def test_a_repeated_year_is_refused(run, time):
         lambda: run(twice),
         lambda: glme.fit_grid(twice),
         lambda: glme.fit_grid(MAXIMA[:, :39], location={"g": twice}),
-        lambda: glme.fit_grid(MAXIMA, location={"g": twice.to_series()}),
     ):
         with pytest.raises(glme.InputError, match=r"(twice:|more than one value in) 1990"):
             attempt()

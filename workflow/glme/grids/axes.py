@@ -10,6 +10,7 @@ import xarray as xr
 
 from glme.errors import InputError
 from glme.numerics import checks
+from glme.numerics.by_year import in_order_of
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import by_name
 from glme.phrases import listing
@@ -104,7 +105,7 @@ def _matched(
     maxima: xr.DataArray, dim: str, years: Floats | None, given: Any, name: str
 ) -> xr.Variable:
     if isinstance(given, pd.Series) and years is not None:
-        given = _by_year(given, years, name)
+        given = in_order_of(np.floor(years).astype(int), given, f"The covariate {name}")
     if not isinstance(given, xr.DataArray):
         return xr.Variable(dim, checks.series(given, f"The covariate {name}", maxima.sizes[dim]))
     if given.ndim == 1 and given.dims[0] not in maxima.dims:
@@ -126,20 +127,3 @@ def _matched(
     except ValueError:
         raise InputError(f"The covariate {name} is not on the grid of the maxima.") from None
     return given.variable
-
-
-def _by_year(given: pd.Series, years: Floats, name: str) -> pd.Series:
-    """A Series for other years stays as it is, since it may be a lagged covariate."""
-    index = given.index
-    if index.nlevels > 1 or index.equals(pd.RangeIndex(len(index))):
-        return given
-    if (own := years_along(xr.DataArray(given.to_numpy(), {name: index.to_numpy()}), name)) is None:
-        return given
-    if (places := pd.Index(own).get_indexer(years)).min() >= 0:
-        return given.iloc[places]
-    if len(own) == len(years):
-        checks.warn(
-            f"The covariate {name} is for {own.min():g} to {own.max():g}, and lacks some years of "
-            "the maxima. So it was matched by position, and not by year."
-        )
-    return given

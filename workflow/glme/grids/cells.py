@@ -9,7 +9,7 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.numerics import checks, status
-from glme.numerics.estimators import CROSS_VALIDATED, Estimator
+from glme.numerics.estimators import CROSS_VALIDATED, Estimator, solve
 from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.estimators.support import for_model
 from glme.numerics.fitting import estimate
@@ -163,7 +163,7 @@ class Fitter:
             found = {name: [extras[name] for _, extras in fits] for name in fits[0][1]}
         else:
             estimator = for_model(self.estimator, model)
-            results = estimator.solve([estimator], x, model, self.cores)[:, 0]
+            results = solve([estimator], x, model, self.cores)[:, 0]
         theta, flags = results[:, :OBJECTIVE], results[:, FLAGS].astype(np.int32)
         is_near = True
         for name, observed in model.covariates.items():

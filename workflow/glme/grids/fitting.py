@@ -134,9 +134,8 @@ def _cautions(fitter: Fitter, maxima: xr.DataArray, prior: Any, cores: int | Non
     name = estimator.name
     if holds_minima(maxima):
         yield MINIMA
-    has_prior = is_bayes and not estimator.prior.is_flat  # type: ignore[attr-defined]
-    if fitter.weight != 1 and not (estimator.penalty or has_prior):
-        yield f"The weight has no effect, as {name} has no penalty or prior here."
+    if is_bayes and fitter.weight != 1 and estimator.prior.is_flat:  # type: ignore[attr-defined]
+        yield "The weight has no effect, as there is no prior to weigh."
     if isinstance(prior, str) and prior == "default" and not is_bayes:
         yield f"The prior has no effect, as only glme.bayes takes one, and the method is {name}."
     if fitter.slopes != "published" and fitter.model.is_stationary:

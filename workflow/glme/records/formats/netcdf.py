@@ -43,8 +43,6 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     unit, quantity, title, _, axis, remarks = variables[column.name]
     log.note(f"Values are from {quoted(column.name)}.")
     log.extend(remarks)
-    if options.time_column and table.columns[0] not in table.matches(options.time_column):
-        log.warn("--time-column has no effect, as a NetCDF file marks its own time.")
     times, seconds, calendar, year_start = axis.take(table.lines - 2)
     if options.first_year and seconds is None:
         times = from_year_labels(table.columns[0], options, log)
