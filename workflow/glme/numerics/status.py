@@ -107,7 +107,8 @@ TOO_FEW_YEARS = _flag("too_few_years", "The grid's cell has too few years. There
 FILL_VALUE = _flag(
     "fill_value",
     "The grid's cell holds a code such as -9999, 9999 or 1e20, that its file does not declare "
-    "as missing. Make it NaN, or give --missing. There is no estimate.",
+    "as missing. Make it NaN, or give --missing CODE; if it is real, give --missing NA. There is "
+    "no estimate.",
 )
 UNFIT_COVARIATE = _flag(
     "unfit_covariate",
@@ -117,12 +118,13 @@ UNFIT_COVARIATE = _flag(
 EXTRAPOLATED = _flag(
     "extrapolated",
     "The levels are for a year or a covariate that lies beyond the cell's record by over half of "
-    "its range. They assume that the fitted change carries on.",
+    "its range. They assume that the fitted change carries on. Beyond three times its range, do "
+    "not design from them.",
 )
 ZERO_MAXIMUM = _flag(
     "zero_maximum",
-    "A year's maximum in the grid's cell is 0, and was fitted. If it stands for a missing year, "
-    "the levels are wrong: make it NaN, or give --missing 0.",
+    "A year's maximum in the grid's cell is 0, and was fitted as a dry year. If the file writes 0 "
+    "for a year that was not measured, the levels are wrong: make those years NaN.",
 )
 MOSTLY_ZERO = _flag(
     "mostly_zero",

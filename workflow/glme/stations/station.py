@@ -12,7 +12,7 @@ import pandas as pd
 
 from glme.analysis.series import Analysis, analyse
 from glme.errors import InputError
-from glme.numerics.checks import MIN_SIZE, is_far_outside
+from glme.numerics.checks import MIN_SIZE
 from glme.numerics.estimators import MOMENTS, PAPER_METHODS
 from glme.numerics.intervals.simulated import LONGEST_RECORD
 from glme.numerics.regions.ratios import FEWEST_YEARS
@@ -26,6 +26,7 @@ from glme.stations.approach import Approach
 from glme.stations.cautions import beside_plain_fit
 from glme.stations.gauge import Gauge
 from glme.stations.idf import Curves
+from glme.stations.reach import check_reach
 from glme.stations.recommendation import (
     LEADER,
     baseline,
@@ -200,12 +201,7 @@ def _observed(record: Record, name: str) -> Any:
 def _point(record: Record, settings: StationSettings) -> dict[str, float]:
     """The values that were asked for, and for the rest those of the last year."""
     for name, value in settings.at.items():
-        least, most = np.min(_observed(record, name)), np.max(_observed(record, name))
-        if least < most and is_far_outside(value, _observed(record, name)):
-            raise InputError(
-                f"{name} = {plain(value)} is too far from the record ({plain(least)} to "
-                f"{plain(most)}) for any level to hold there. Correct --at (`at:` in the settings)."
-            )
+        check_reach(name, value, _observed(record, name))
     names = settings.predictors or (() if record.years is None else (YEAR,))
     return {name: float(settings.at.get(name, _observed(record, name)[-1])) for name in names}
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from glme.phrases import listing
 from glme.records.cells import has_digit
+from glme.records.missing_codes import codes_among
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column, Table
@@ -22,7 +23,6 @@ _MARKED_NUMBER = re.compile(
 )
 # Letters that agencies use as flags; not O, I or l, which are mistyped digits, nor k or M.
 _FLAG = re.compile(r"[*†‡#?]+|[(\[]?(?i:[a-er]|p|est\.?)[)\]]?")
-_NEGATIVE_CODE = re.compile(r"-(99+(\.9+)?|9\.99+|8888+|7777+|32768)")
 
 
 def read_numbers(
@@ -40,7 +40,7 @@ def read_numbers(
     _check_readable(table, column, parts, numbers)
     _report_marks(column, [match for match in parts.values() if match], log)
 
-    coded = _missing_codes(set(numbers.values())) | {to_float(code, mark) for code in codes}
+    coded = codes_among(set(numbers.values())) | {to_float(code, mark) for code in codes}
     numbers = {cell: number for cell, number in numbers.items() if number not in coded}
     traces = [cell for cell in column.distinct if fold(cell) in TRACE and fold(cell) not in codes]
     if traces and trace_is_zero:
@@ -97,14 +97,6 @@ def _report_marks(column: Column, matches: list[re.Match], log: Log) -> None:
             f"The column {quoted(column.name)} has inexact values, such as {quoted(bounds[0])}. "
             "Each is taken as exact, unless annual maxima are fitted as `censored`."
         )
-
-
-def _missing_codes(numbers: set[float]) -> set[float]:
-    """-99, -999.9 and their kin, unless real values come near them; and fill values."""
-    codes = {n for n in numbers if n < 0 and _NEGATIVE_CODE.fullmatch(f"{n:.12g}")}
-    fills = {n for n in numbers if abs(n) >= 1e20}
-    lowest = min(numbers - codes - fills, default=0.0)
-    return {code for code in codes if code < 1.5 * lowest or code <= -999} | fills
 
 
 def unit_in_cells(column: Column) -> str | None:
