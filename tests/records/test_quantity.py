@@ -21,6 +21,21 @@ def test_one_label(label, quantity):
     assert quantity_of(label) == quantity
 
 
+@pytest.mark.parametrize(
+    ("quantity", "labels"),
+    [
+        ("other", "txx TNn txxETCCDI tx90p tasmax t2m mx2t TX Tmean sfcWindmax km_h-1"),
+        ("rain", "rx1day Rx5day_mm rx1dayETCCDI RX3h prcptot r95pTOT pr tp(m/s)"),
+        ("flow", "ML/day Q/m³/s l/s/km2 m3/h cusecs"),
+        (None, "Austin,TX Hobart,TAS mm/h"),
+    ],
+)
+def test_indices_variables_and_units(quantity, labels):
+    assert {label: quantity_of(label) for label in labels.split()} == dict.fromkeys(
+        labels.split(), quantity
+    )
+
+
 def test_labels_that_disagree_say_nothing():
     assert quantity_of("Port Pirie", None, "sea level") == "other"
     assert quantity_of("Stage", "cfs") is None

@@ -4,26 +4,31 @@ import re
 import unicodedata
 from typing import Literal
 
-from glme.records.vocabulary import words
+from glme.records.units import parse, spellings_in
+from glme.records.vocabulary import stem, words
 
 Quantity = Literal["flow", "rain", "other"]
 
-_PER_SECOND = r"\s?(?:/\s?s(?:ec)?|[ .]?s\^?-1)"
-# Millimetres, inches and metres are not here: rain, snow, runoff and levels all come in them.
-_UNITS: dict[Quantity, str] = {
-    "flow": rf"cfs|cumecs?|(?:(?:m|ft|м)\^?3|l){_PER_SECOND}|ml/d(?:ay)?|м3/с|ลบ\.ม\./วินาที",  # noqa: RUF001
-    "other": rf"°\s?[cf]|deg\s?[cf]|celsius|fahrenheit"
-    rf"|[hk]pa|mbar|m{_PER_SECOND}|km/h|mph|knots|usd|eur|[$€£]",
-}
 _WORDS: dict[Quantity, str] = {
     "flow": "(?:stream|peak|in|out)?flows?|discharges?|abfluss|durchfluss|debit|caudal|vazao"
     "|portata|afvoer|vannføring|расход|流量|유량",
     "rain": r"rain(?:fall)?|precip\w*|prcp|niederschlag\w*|pluie|lluvia|chuva|pioggia|neerslag"
-    r"|nedbør|осадки|\S*ฝน\S*|降水量|降雨量|雨量|강수량",
+    r"|nedbør|осадки|\S*ฝน\S*|降水量|降雨量|雨量|강수량"
+    r"|(?:rx\d+(?:days?|d|h|hr|hours?)|prcptot|r9[59]p(?:tot)?|sdii)(?:etccdi)?",
     "other": "stage|ga(?:u)?ge (?:height|ht)|(?:sea|water|lake|river|tide) ?levels?|tides?|surge"
-    r"|wave height|wasserstand|水位|temperatur[ea]?|tmax|tmin|wind(?: ?speed)?|gusts?"
-    "|snow ?(?:depth|fall)|pressure|damages?|loss(?:es)?",
+    r"|wave height|wasserstand|水位|wind(?: ?speed)?|gusts?|sfcwind(?:max)?|wsgsmax"
+    "|snow ?(?:depth|fall)|pressure|damages?|loss(?:es)?|usd|eur"
+    "|temp(?:eratur[ea]?s?)?|t(?:as)?(?:max|min)|tmean|tavg|t2m|m[nx]2t|sst"
+    "|(?:t[xn][xnm]|t[xn][19]0p|dtr|[wc]sdi)(?:etccdi)?",
 }
+# Only as a whole heading: in a title they are Texas, Tennessee, Tasmania and Puerto Rico.
+_SHORT_NAMES: dict[str, Quantity] = {
+    **dict.fromkeys(("tx", "tn", "tg", "tas"), "other"),
+    **dict.fromkeys(("pr", "tp"), "rain"),
+}
+_SLOWEST_WIND = 1e6  # mm/h, which is 1 km/h. A slower unit is one of rain.
+# Rain, snow, runoff and levels all come in depths and their rates, so these need not be parsed.
+_SAYS_NOTHING = re.compile(r"mm|cm|in|kg|(?:k?m|ft|f..t|\w*met\w+|M?l|lit\w+)3?$")
 # Wind River is a place, and so is a gauge 120 m above sea level.
 _PLACE = re.compile(r"\w+ (?:river|creek|brook|fork)\b(?! level)|above .*?level")
 
@@ -31,12 +36,20 @@ _PLACE = re.compile(r"\w+ (?:river|creek|brook|fork)\b(?! level)|above .*?level"
 def quantity_of(*labels: str | None) -> Quantity | None:
     """The quantity that headings, titles and units name, or None if they name none or two."""
     texts = [unicodedata.normalize("NFKC", label).casefold() for label in labels if label]
-    units = " ; ".join(texts).replace("_", " ").replace("\u2212", "-")
     names = " ; ".join(_PLACE.sub("", " ".join(words(text))) for text in texts)
     found = {
         quantity
-        for text, patterns in ((units, _UNITS), (names, _WORDS))
-        for quantity, pattern in patterns.items()
-        if re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", text)
+        for quantity, pattern in _WORDS.items()
+        if re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", names)
     }
+    found |= {_SHORT_NAMES[key] for key in map(stem, texts) if key in _SHORT_NAMES}
+    if re.search("[$€£]", "".join(texts)):
+        found.add("other")
+    for spelling in (spelling for text in texts for spelling in spellings_in(text)):
+        if _SAYS_NOTHING.match(spelling):
+            continue
+        unit = parse(spelling)
+        is_wind = unit.kind == "rate" and unit.size >= _SLOWEST_WIND and "rain" not in found
+        if unit.kind in ("flow", "other") or is_wind:
+            found.add("flow" if unit.kind == "flow" else "other")
     return found.pop() if len(found) == 1 else None

@@ -27,12 +27,13 @@ def maxima_over(
 ) -> Maxima:
     """`maxima` are those of the single values."""
     step, hours = checked_step(series, options), hours_of(duration)
-    headed = span_in(series.column.name)
+    headed = duration if found.is_table else span_in(series.column.name)
     corrections = {hours_of(name): factor for name, factor in options.corrections.items()}
-    is_summed = found.measure != "flow"
+    measure, factor = found.conversions[duration]
+    is_summed = measure != "flow"
     if _has_single_steps(series, step, headed):
         maxima, steps = largest_means(duration, series, maxima, step, options, log)
-        values = maxima.values * (steps if found.measure == "depth" else 1)
+        values = maxima.values * (steps if measure == "depth" else 1)
         log.note(
             f"The maxima are of moving {'sums' if is_summed else 'means'} with no gap. Each is "
             "dated by its largest value, and belongs to that value's year."
@@ -47,11 +48,17 @@ def maxima_over(
             f"the values of {quoted(series.column.name)} {held}, so they cannot give maxima over "
             f"{duration}. Give a daily or finer series, or leave out {option('duration', 'TIME')}."
         )
-    if found.guess:
-        log.warn(found.guess)
-    if found.measure == "intensity":
-        values = values * hours / found.hours
-        log.note("The file's intensities were turned into depths.")
+    if found.doubt:
+        log.warn(found.doubt)
+    if found.note:
+        log.note(found.note)
+    values = values * factor
+    if measure == "intensity":
+        values = values * hours
+        log.note(
+            "The file's intensities were turned into depths. Values that are quoted from single "
+            "rows are still intensities."
+        )
     if hours in corrections:
         values = values * corrections[hours]
         log.note(f"The maxima over {duration} were corrected by the factor {corrections[hours]:g}.")

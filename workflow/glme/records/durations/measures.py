@@ -1,127 +1,194 @@
 """Whether values are depths, intensities or flows, which decides what a duration makes of them."""
 
-import re
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from glme.errors import InputError
+from glme.records.durations.column_units import unit_of, units_of
+from glme.records.durations.running_totals import is_running_total
 from glme.records.options import Measure, ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.series import Series
-from glme.records.wording import option
+from glme.records.units import COMMON, UNKNOWN, Unit, find_unit, is_ratio, spellings_in, stated_unit
+from glme.records.vocabulary import words
+from glme.records.wording import choices, option, quoted
 from glme.time_spans import hours_of, span_in
 
-_DEPTH = r"(?<![^\W\d_])(mm|cm|in(?:ch(?:es)?)?|m|kg[ ./]?m\^?-?2)"
-_TIME = r"(s|sec|min|h|hr|hour|d|day)"
-_RATE = re.compile(rf"{_DEPTH}(?: ?(?:/|per |_) ?{_TIME}|[ .]{_TIME}\^?-1)(?![^\W_])")
-_HOURS = {"s": 1 / 3600, "m": 1 / 60, "h": 1.0, "d": 24.0}
-_LITRES_A_HECTARE = re.compile(r"\bl ?/ ?\(?(s\W{1,3}ha|ha\W{1,3}s)\b")  # a second: 0.36 mm/h
-_RUNNING_RISES = 4  # for each fall from one wet step to the next
+_ASK = f"Say what they are with {option('measure', 'depth, intensity or flow')}."
+
+
+class Conversion(NamedTuple):
+    """A column times `factor` is in the unit of the maxima, or for an intensity that per hour."""
+
+    measure: Measure
+    factor: float = 1.0
 
 
 class Measured(NamedTuple):
-    """`unit` is that of the maxima. An intensity gives a depth in `hours`. `guess` says why."""
+    """`unit` is that of the maxima, and `conversions` lead to it from each duration's column."""
 
     measure: Measure
     unit: str | None
-    hours: float = 1.0
-    guess: str = ""
+    conversions: Mapping[str, Conversion] = {}
+    is_table: bool = False  # with a column a duration
+    note: str = ""
+    doubt: str = ""
 
 
-def as_intensity(text: str | None) -> Measured | None:
-    """If the text names the unit of one.
-
-    >>> as_intensity("I (mm/min)").unit, as_intensity("kg m-2 s-1").hours * 3600, as_intensity("mm")
-    ('mm', 1.0, None)
-    """
-    text = re.sub(r"(?<![^\W_])mm(?=hr?\b)", "mm/", (text or "").lower().replace("**", ""))
-    if _LITRES_A_HECTARE.search(text):
-        return Measured("intensity", "mm", 1 / 0.36)
-    if not (found := _RATE.search(text)):
-        return None
-    unit = {"kg": "mm", "in": "in"}.get(found[1][:2], found[1])
-    return Measured("intensity", unit, _HOURS[(found[2] or found[3])[0]])
+def as_intensity(label: str | None) -> Measured | None:
+    """If the label is the unit of one."""
+    unit = stated_unit(label) if label and is_ratio(label) else UNKNOWN
+    return Measured("intensity", unit.depth) if unit.kind == "rate" else None
 
 
 def measure_of(columns: Mapping[str, Series], options: ReadOptions) -> Measured:
     """`columns` has a series for each duration, or the same one for all."""
-    falls = _falls(columns)
-    found = {_stated(series, options, bool(falls)) for series in columns.values()}
-    if len(stated := found - {None}) > 1:
+    filled = {name: each for name, each in columns.items() if not np.isnan(each.values).all()}
+    first, *others = (filled or columns).values()
+    if filled and any(other is not first for other in others):
+        found = _of_a_table(filled, options)
+        empty = dict.fromkeys(columns.keys() - filled.keys(), Conversion(found.measure))
+        return found._replace(conversions={**found.conversions, **empty})
+    unit = unit_of(first, options)
+    conversion = _conversion(_measure(first, unit, options) or "depth", unit, unit)
+    is_per_day = math.isclose(24 * conversion.factor, 1) and not options.measure
+    if is_per_day and hours_of(span_in(first.column.name) or "1D") != 24:
+        raise InputError(f"the values are per day, which indices also call their totals. {_ASK}")
+    return Measured(
+        conversion.measure,
+        _label(conversion.measure, unit, first),
+        dict.fromkeys(columns, conversion),
+        doubt=_doubt_of_sums(first, options) if conversion.measure == "depth" else "",
+    )
+
+
+def _measure(series: Series, unit: Unit | None, options: ReadOptions) -> Measure | None:
+    """None if nothing says."""
+    quantity, name = (
+        series.quantity or quantity_of(series.unit or options._unit),
+        series.column.name,
+    )
+    kind = unit.kind if unit else None
+    if options.measure:
+        return options.measure
+    if kind == "rate" and quantity != "other":  # A wind's m/s is no intensity.
+        return "intensity"
+    if {quantity, kind} & {"flow", "other"}:
+        return "flow"
+    if kind == "unknown" or "intensit" in name.lower():
+        label = series.unit or options._unit
+        raise InputError(
+            f"the values of {quoted(name)} are in no known unit"
+            + (f": {quoted(label)} is not understood" if label and kind == "unknown" else "")
+            + f". If they are per hour, give {option('measure', 'intensity')}; if each is the "
+            "depth of its own time step, --measure depth; if they are flows, --measure flow."
+        )
+    return "depth" if quantity == "rain" or kind == "depth" else None
+
+
+def _conversion(measure: Measure, unit: Unit | None, common: Unit | None) -> Conversion:
+    """To the `common` unit, or to the depth that it adds up to."""
+
+    def size(unit: Unit, is_summed: bool) -> float:
+        return COMMON[unit.depth].size if unit.kind == "rate" and is_summed else unit.size
+
+    if unit is None or common is None:
+        return Conversion(measure)
+    return Conversion(measure, size(unit, measure == "depth") / size(common, measure != "flow"))
+
+
+def _label(measure: Measure, unit: Unit | None, series: Series) -> str | None:
+    return unit.depth if unit and unit.kind == "rate" and measure != "flow" else series.unit
+
+
+def _doubt_of_sums(series: Series, options: ReadOptions) -> str:
+    name = series.column.name
+    if is_running_total(series):
+        cause = "nearly only rise, or start again at a fixed time, as a running total does"
+        if options.measure:
+            return f"The values {cause}. If they are one, these sums are far too large."
+        raise InputError(
+            f"the values {cause}, so they cannot be summed. Give the depth of each time step: "
+            "subtract from each value the one before it, but keep the first value after each new "
+            f"start. Only if they are no running total, give {option('measure', 'depth')}."
+        )
+    if options.measure:
+        return ""
+    if {"rate", "per"} & set(words(name)) and not spellings_in(name):
+        return f"{quoted(name)} may be a rate, but has no unit, and was summed. {_ASK}"
+    is_rain = series.quantity == "rain" or span_in(name)
+    return "" if is_rain else f"The values are not known to be rain, and were summed. {_ASK}"
+
+
+def _of_a_table(columns: Mapping[str, Series], options: ReadOptions) -> Measured:
+    units = units_of(columns, options)
+    means = {duration: float(np.nanmean(series.values)) for duration, series in columns.items()}
+    if _falls(means) and not (any(units.values()) or options.factor):
+        titled = filter(None, map(find_unit, next(iter(columns.values())).table.remarks))
+        units = dict.fromkeys(columns, next((unit for unit in titled if unit.kind == "rate"), None))
+    measures = {
+        duration: _measure(columns[duration], units[duration], options) for duration in units
+    }
+    stated = set(filter(None, measures.values()))
+    _check_convertible(columns, units, stated)
+    measure: Measure = "intensity" if "intensity" in stated else next(iter(stated), "depth")
+
+    lead = min(columns, key=lambda duration: (units[duration] or UNKNOWN).depth != "mm")
+    conversions = {
+        duration: _conversion(measures[duration] or measure, unit, units[lead])
+        for duration, unit in units.items()
+    }
+    _check_trend(means, conversions, is_stated=bool(stated))
+    label = _label(measure, units[lead], columns[lead]) or next(
+        (series.unit for series in columns.values() if series.unit), None
+    )
+    others = [columns[duration].column.name for duration in units if units[duration] != units[lead]]
+    note = (
+        f"The unit of {choices(others)} differs from that of {quoted(columns[lead].column.name)}, "
+        "and was converted to it. Values that are quoted from single rows are the file's own."
+    )
+    return Measured(measure, label, conversions, True, note if others else "")
+
+
+def _check_convertible(
+    columns: Mapping[str, Series], units: Mapping[str, Unit | None], measures: set[Measure]
+) -> None:
+    kinds = {unit.kind for unit in units.values() if unit}
+    if "flow" not in measures and kinds <= {"depth", "rate"}:
+        return
+    # These have no size, so their spellings must agree.
+    spellings = {tuple(spellings_in(s.unit) or [s.unit]) for s in columns.values() if s.unit}
+    if len(measures) > 1 or len(kinds) > 1 or (kinds & {"other", "unknown"} and len(spellings) > 1):
         raise InputError("the durations are in different units. Convert them to one.")
-    measured, series = next(iter(stated), None), next(iter(columns.values()))
-    if falls is None:
-        return _of_one_column(series, measured, options)
-    if measured is None and falls:
-        raise InputError(
-            "the values fall as the duration grows, so they are not depths, and no unit says what "
-            f"they are. If they are intensities per hour, give {option('measure', 'intensity')}; "
-            "if mean flows, --measure flow."
-        )
-    if measured and falls == (measured.measure == "depth"):
-        raise InputError(
-            f"the values {'fall' if falls else 'rise'} as the duration grows, which "
-            f"{measured.measure} does not. Correct the headings, or say what they are with "
-            f"{option('measure', 'depth, intensity or flow')}."
-        )
-    return measured or Measured("depth", series.unit)
 
 
-def _of_one_column(series: Series, measured: Measured | None, options: ReadOptions) -> Measured:
-    """With no other duration to compare it with."""
-    if measured and options.measure:
-        return measured
-    ask = f"Say what they are with {option('measure', 'depth, intensity or flow')}."
-    if measured and measured.hours == 24 and hours_of(span_in(series.column.name) or "1D") != 24:
-        raise InputError(f"the values are per day, which indices also call their totals. {ask}")
-    if measured and measured.measure != "depth":
-        return measured
-    wet = series.values[:-1] * series.values[1:] > 0
-    changes = np.sign(np.diff(series.values)[wet])
-    falls, pauses, rises = (np.sum(changes == sign) for sign in (-1, 0, 1))
-    if min(pauses, rises) > max(_RUNNING_RISES * falls, 100):
-        raise InputError(
-            "the values nearly only rise, as a running total does, so they cannot be summed. Give "
-            f"the depth of each time step. If they are, give {option('measure', 'depth')}."
-        )
-    is_rain = series.quantity == "rain" or span_in(series.column.name)
-    guess = "" if is_rain else f"The values are not known to be rain, and were summed. {ask}"
-    return Measured("depth", series.unit, guess=guess)
+def _check_trend(
+    means: Mapping[str, float], conversions: Mapping[str, Conversion], is_stated: bool
+) -> None:
+    """Depths rise with the duration. Intensities and mean flows fall."""
+    depths = {
+        duration: means[duration] * factor * (1 if measure == "depth" else hours_of(duration))
+        for duration, (measure, factor) in conversions.items()
+    }
+    per_hour = {duration: depth / hours_of(duration) for duration, depth in depths.items()}
+    for measure in sorted({conversion.measure for conversion in conversions.values()}):
+        falls = _falls(depths if measure == "depth" else per_hour)
+        if falls and not is_stated:
+            raise InputError(
+                "the values fall as the duration grows, so they are not depths, and no unit says "
+                f"what they are. If they are intensities per hour, give "
+                f"{option('measure', 'intensity')}; if mean flows, --measure flow."
+            )
+        if falls == (measure == "depth"):
+            raise InputError(
+                f"the values {'fall' if falls else 'rise'} as the duration grows, which {measure} "
+                f"does not. Correct the headings, or say what they are with "
+                f"{option('measure', 'depth, intensity or flow')}."
+            )
 
 
-def _stated(series: Series, options: ReadOptions, falls: bool) -> Measured | None:
-    name, unit = series.column.name, series.unit or options._unit
-    quantity = series.quantity or quantity_of(unit)
-    # A factor may have changed the unit that the file names.
-    texts = [options._unit] if options.factor else [unit, name]
-    texts += series.table.remarks if falls and not (unit or options.factor) else []
-    intensity = next(filter(None, map(as_intensity, texts)), None)
-    if quantity == "other":  # A wind's m/s is no intensity.
-        intensity = None
-    measure = options.measure
-    if measure == "intensity" or (intensity and not measure):
-        return intensity or Measured("intensity", unit)
-    if measure == "flow" or (quantity in ("flow", "other") and not measure):
-        return Measured("flow", series.unit)
-    if measure == "depth":
-        return Measured("depth", intensity.unit if intensity else series.unit)
-    if "intensit" in name.lower() or as_intensity(name):
-        raise InputError(
-            f"the values are intensities, but in no known unit. If they are per hour, give "
-            f"{option('measure', 'intensity')}."
-        )
-    return Measured("depth", series.unit) if quantity == "rain" or unit in ("mm", "in") else None
-
-
-def _falls(columns: Mapping[str, Series]) -> bool | None:
-    """Whether the values of a table fall as the duration grows. None for a single column."""
-    filled = [
-        columns[duration]
-        for duration in sorted(columns, key=hours_of)
-        if not np.isnan(columns[duration].values).all()
-    ]
-    if not filled or filled[0] is filled[-1]:
-        return None
-    return bool(np.nanmean(filled[-1].values) < np.nanmean(filled[0].values))
+def _falls(means: Mapping[str, float]) -> bool:
+    return means[max(means, key=hours_of)] < means[min(means, key=hours_of)]

@@ -1,7 +1,8 @@
 """Tables with a column a duration: which columns to read, and their records as one."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,20 +13,39 @@ from glme.records.options import ReadOptions
 from glme.records.record import LeftOut, Log, Record
 from glme.records.series import Series
 from glme.records.tables.value_column import SeveralColumns
+from glme.records.units import without_unit
 from glme.records.vocabulary import words
 from glme.records.wording import choices, option, spans
-from glme.time_spans import hours_of, span_in, without_span
+from glme.time_spans import has_ambiguous_span, hours_of, span_in, without_span
 
 _ENOUGH_YEARS = 10  # for a duration to lead
 _ROUNDED = 0.95  # Intensities are often printed with two digits.
+_TITLE_LINES = 30
+_SAYS_UNIT = re.compile(
+    r"\b(?:durations?|dauer\w*|dur[ée]es?|duraci[oó]n\w*|duraç[ãa]o|durata|duur)"
+    r"\W+(?:(?:in|en|em)\W+)?([^\W\d_]+)",
+    re.IGNORECASE,
+)
 
 
-def columns_by_duration(several: SeveralColumns, log: Log) -> dict[str, str]:
-    """Empty unless the headings name several durations of one thing, and each once."""
+def columns_by_duration(
+    several: SeveralColumns, log: Log, head: Sequence[str] = ()
+) -> dict[str, str]:
+    """Empty unless the headings name several durations of one thing, and each once.
+
+    `head` has the file's first lines, which may give the unit of headings that are bare numbers.
+    """
 
     def subject(name: str) -> tuple[str, ...]:
-        return tuple(words(without_span(name).partition("(")[0]))
+        return tuple(words(without_unit(re.split(r"[(\[]", without_span(name))[0])))
 
+    if all(map(str.isdecimal, several.names)):
+        return _by_bare_numbers(several, head, log)
+    if unclear := list(filter(has_ambiguous_span, several.names)):
+        raise InputError(
+            f"in the heading {choices(unclear)}, the mark may part thousands or decimals. Write "
+            "the duration as '1500 min' or '1.5 h'."
+        )
     subjects = {subject(name) for name in several.names if span_in(name)}
     # An empty duration is among the others.
     names = [*several.names, *(name for name in several.others if subject(name) in subjects)]
@@ -35,6 +55,26 @@ def columns_by_duration(several: SeveralColumns, log: Log) -> dict[str, str]:
     if others := [name for name in several.names if name not in timed]:
         log.warn(f"These columns name no duration, and are not read: {choices(others)}.")
     return {timed[name]: name for name in sorted(timed, key=lambda name: hours_of(timed[name]))}
+
+
+def _by_bare_numbers(several: SeveralColumns, head: Sequence[str], log: Log) -> dict[str, str]:
+    """They may as well be stations or return periods, unless the file says otherwise."""
+    names = [*several.names, *filter(str.isdecimal, several.others)]
+    numbers = sorted(map(int, names))
+    said = [word for line in head[:_TITLE_LINES] for word in _SAYS_UNIT.findall(line)]
+    units = {hours: unit for unit in said if (hours := hours_of(f"1 {unit}")) > 0}
+    if not units and {60, 1440} <= set(numbers):  # an hour and a day
+        units = {1 / 60: "min"}
+    if (
+        len(units) != 1
+        or len(set(numbers)) < len(numbers)
+        or not 0 < numbers[0] <= numbers[-1] < 1e6
+    ):
+        return {}
+    (unit,) = units.values()
+    timed = {str(span_in(f"{name} {unit}")): name for name in sorted(names, key=int)}
+    log.note(f"The headings are bare numbers, and were read as the durations {choices(timed)}.")
+    return timed
 
 
 def chosen(
