@@ -1,5 +1,6 @@
 """USGS Water Data, USGS stages, NRFA, GRDC, KNMI, Environment Canada, NCEI's units, DWD's spans."""
 
+import pandas as pd
 import pytest
 from record_samples import ANNUAL, DAILY_MAXIMA, daily, maxima, says, text
 
@@ -134,6 +135,53 @@ def test_grdc(read, refusal):
     assert "monthly means" in refusal(older.replace("DAILY", "MONTHLY"))
 
 
+@pytest.mark.parametrize("code", ["00060", "00065"])
+def test_water_data_peaks_give_their_bounds(read, code):
+    qualifiers = {1985: "['GREATERTHAN']", 1986: "LESSTHAN"}
+    rows = text(PEAKS, lambda t, v: f"a,USGS-1,{code},ft,{v},{t}-03-05,{t},{qualifiers.get(t, '')}")
+    assert read(rows).sides.tolist() == [1, -1] + [0] * 28
+
+
+def test_water_data_daily_values_give_their_bounds(read):
+    qualifiers = {72.3: "['ICE' 'GREATERTHAN']", 55.1: "LESS_THAN"}
+    record = read(
+        daily(
+            "monitoring_location_id,parameter_code,statistic_id,time,value,qualifier",
+            lambda t, v: f"USGS-1,00060,00003,{t},{v},{qualifiers.get(v, '')}",
+        )
+    )
+    assert record.sides.tolist() == [0, 1, -1, 0]
+    assert says(record.warnings, "only a bound: 1999-2000") and says(record.warnings, "ICE: 1999")
+
+
+@pytest.mark.parametrize(
+    "rest", ["    19900105   25.00", "     105   25.00", "1950 1 5     25.006"]
+)
+def test_watstore_gives_the_highest_stage_of_a_year(read, rest):
+    def card(year, flow):
+        stage = f"{9.42:8.2f}2   {rest}" if year == 1990 else f"{year / 100:8.2f}"
+        return f"303451500       {year}0305{flow:7.0f}{'':12}{stage}"
+
+    record = read(text("Z03451500", card), column="gage_ht")
+    assert maxima(record) == {year: year / 100 for year in ANNUAL} | {1990: 25}
+    assert says(record.warnings, "datum", "1990") == rest.endswith("6")
+
+
+def test_discarded_values_are_quoted_in_the_final_unit(read):
+    rows = daily("SOUID,DATE,RR,Q_RR", lambda t, v: f"1,{t:%Y%m%d},{v * 10:.0f},{int(v == 88.8)}")
+    assert says(read(rows).left_out, "the largest is 88.8 mm")
+    assert says(read(rows, factor=0.01).left_out, "the largest is 8.88)")
+
+
+def test_usgs_summer_time_is_no_gap(read):
+    times = pd.date_range("1999-01-01", "2000-01-01", freq="h", tz="America/New_York")[:-1]
+    storm = pd.Series(0.0, times)
+    storm["1999-10-31 00:00":"1999-10-31 02:00"] = 1
+    rows = (f"USGS\t01\t{t:%Y-%m-%d %H:%M}\t{t:%Z}\t{v}\tA\n" for t, v in storm.items())
+    content = "agency_cd\tsite_no\tdatetime\ttz_cd\t1_00045\t1_00045_cd\n" + "".join(rows)
+    assert read(content, durations="6h").values.tolist() == [4]
+
+
 def test_knmi(read):
     legend = (
         "# STN  LON(east)  LAT(north)\n# 260  5.180  52.100\n"
@@ -146,7 +194,14 @@ def test_knmi(read):
     rain, wind = read(legend + rows), read(legend + rows, column="FG")
     assert (maxima(rain), rain.unit, rain.quantity) == (DAILY_MAXIMA, "mm", "rain")
     assert (set(wind.values), wind.unit) == ({3.1}, "m/s")
-    assert says(read(rows, missing="NA").warnings, "tenths", "--factor 0.1")
+    for options in ({}, {"missing": "NA"}, {"factor": 0.1}):
+        bare = read(rows, **options)
+        assert (maxima(bare), bare.unit, bare.quantity) == (DAILY_MAXIMA, "mm", "rain")
+    assert (
+        read(rows, durations="3D").values.tolist()
+        == read(legend + rows, durations="3D").values.tolist()
+    )
+    assert says(read(rows.replace("FG", "SP"), column="SP").warnings, "tenths", "--factor 0.1")
 
 
 def test_environment_canada_idf(read):

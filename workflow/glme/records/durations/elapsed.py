@@ -35,7 +35,5 @@ def _ahead(table: Table) -> np.ndarray | None:
             int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0)) if found else 0
         )
 
-    if zones := table.get("tz_cd"):  # of the USGS, as in EST and EDT
-        return zones.map(lambda zone: 3600 * zone.endswith("DT"), int)
     changing = (column for column in table.columns if len(set(map(offset, column.sample))) > 1)
     return next((column.map(offset, int) for column in changing), None)

@@ -8,6 +8,7 @@ import numpy as np
 
 from glme.errors import InputError
 from glme.records.document import Document
+from glme.records.grid import each_line
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
@@ -16,52 +17,67 @@ from glme.records.timing.times import DAY, Times
 from glme.records.vocabulary import MONTHS, fold, words
 from glme.records.wording import LineError
 
+WATER_YEAR_START = 10
+DAY_START = 9 * 3600  # the UK's water day, and so its water year, starts at 09:00
 _COLUMNS = {"date": None, "flow": "m³/s", "stage": "m"}
-_DAY_START = 9 * 3600  # the UK's water day, and so its water year, starts at 09:00
+
+Sections = dict[str, dict[int, str]]  # the lines of each, by number
 
 
 def recognises(document: Document) -> bool:
-    return any(fold(line) == "amvalues" and "[" in line for line in document.head)
+    return has_section(document, "amvalues")
 
 
 def read(document: Document, options: ReadOptions, log: Log) -> Series:
-    sections = _sections(document.head)
-    if not sections["amvalues"]:
-        raise InputError("the section [AM Values] is empty. The station has no annual maxima.")
-    table = document.table_at(min(sections["amvalues"]), max(sections["amvalues"]), header_line=0)
-    named = [
-        replace(column, name=name, unit=unit)
-        for column, (name, unit) in zip(table.columns, _COLUMNS.items(), strict=False)
-    ]
-    station = " ".join(sections["stationnumber"].values()).strip(" ,;")
-    column = options.column and options.column.removeprefix("column ")  # as the file has no names
+    sections = sections_of(document)
     details = words(" ".join(sections["amdetails"].values()))
-    month = next((MONTHS[word] for word in details if word in MONTHS), 10)
-    settled = {"time_column": "date", "station": None, "column": column, "year_start": month}
-    series = read_series(
-        replace(table, columns=named), options.model_copy(update=settled), log, ["flow"]
-    )
-    series.step, series.year_start, series.title = "annual", month, f"NRFA {station}".strip()
+    month = next((MONTHS[word] for word in details if word in MONTHS), WATER_YEAR_START)
+    series = peaks_in(document, sections, "AM Values", month, options, log)
     if series.times:
         series.times = _by_water_day(series.times, month, log)
         # The NRFA names a water year by the year that it starts in.
         years = series.times.years(month) - (month > 1)
         series.excluded["rejected by the NRFA"] = np.isin(years, _rejected(sections["amrejected"]))
-    log.note("The NRFA names a water year by its start, so its 1980 is 1981 here.")
     return series
 
 
-def _sections(lines: list[str]) -> dict[str, dict[int, str]]:
-    sections: dict[str, dict[int, str]] = defaultdict(dict)
+def has_section(document: Document, name: str) -> bool:
+    return any("[" in line and fold(line) == name for line in document.head)
+
+
+def sections_of(document: Document) -> Sections:
+    sections: Sections = defaultdict(dict)
     name = ""
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(each_line(document.text), 1):
         if line.lstrip('" ').startswith("["):
             name = fold(line)
-            if name == "amvalues" and name in sections:
+            if name.endswith("values") and name in sections:
                 raise LineError(number, "a second station starts here. Give each its own file.")
         elif fold(line):
             sections[name][number] = line
     return sections
+
+
+def peaks_in(
+    document: Document, sections: Sections, name: str, month: int, options: ReadOptions, log: Log
+) -> Series:
+    """The rows of the section `name`, for years that start in `month`."""
+    if not (lines := sections[fold(name)]):
+        raise InputError(f"the section [{name}] is empty. The station has no annual maxima.")
+    table = document.table_at(min(lines), max(lines), header_line=0)
+    named = [
+        replace(column, name=heading, unit=unit)
+        for column, (heading, unit) in zip(table.columns, _COLUMNS.items(), strict=False)
+    ]
+    station = " ".join(sections["stationnumber"].values()).strip(" ,;")
+    column = options.column and options.column.removeprefix("column ")  # as the file has no names
+    settled = {"time_column": "date", "station": None, "column": column, "year_start": month}
+    series = read_series(
+        replace(table, columns=named), options.model_copy(update=settled), log, ["flow"]
+    )
+    series.step, series.year_start, series.title = "annual", month, f"NRFA {station}".strip()
+    log.note("The NRFA names a water year by its start, so its 1980 is 1981 here.")
+    return series
 
 
 def _rejected(lines: dict[int, str]) -> list[int]:
@@ -87,7 +103,7 @@ def _by_water_day(times: Times, month: int, log: Log) -> Times:
     years, seconds = times.years(month), times.stamps.astype(int) % DAY
     day_before = Times(times.stamps - np.timedelta64(DAY, "s"), times.precision)
     is_extra = np.array([(years == year).sum() > 1 and year - 1 not in years for year in years])
-    is_early = np.where(seconds > 0, seconds < _DAY_START, is_extra)
+    is_early = np.where(seconds > 0, seconds < DAY_START, is_extra)
     moved = (day_before.years(month) < years) & is_early
     for row in np.flatnonzero(moved):
         log.note(

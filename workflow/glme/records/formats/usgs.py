@@ -67,9 +67,15 @@ def read_values(document: Document, options: ReadOptions, log: Log) -> Series:
         log.note(DAILY_MEANS)
     if codes := series.table.get(f"{series.column.name}_cd"):
         series.cautions["The maximum is provisional"] = codes.map(lambda c: c[:1] == "P", bool)
-        series.cautions["The maximum is only a bound"] = ~codes.map(set("<>").isdisjoint, bool)
-        series.sides = codes.map(lambda code: (">" in code) - ("<" in code), int)
+        mark_bounds(series, codes.map(lambda code: (">" in code) - ("<" in code), int))
+    if series.times and (zones := series.table.get("tz_cd")):  # such as EST and EDT
+        summer = zones.map(lambda zone: 3600 * zone.endswith("DT"), int)
+        series.seconds = series.times.stamps.view(np.int64) - summer
     return series
+
+
+def mark_bounds(series: Series, sides: np.ndarray) -> None:
+    series.sides, series.cautions["The maximum is only a bound"] = sides, sides != 0
 
 
 def describe(series: Series, parameter: str) -> None:

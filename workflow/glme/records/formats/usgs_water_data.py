@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from glme.records.cells import whole_number
 from glme.records.document import Document
-from glme.records.formats.usgs import DAILY_MEANS, DISCHARGE, describe
+from glme.records.formats.usgs import DAILY_MEANS, DISCHARGE, describe, mark_bounds
 from glme.records.formats.usgs_peaks import WATER_YEAR_START, by_water_year, mark_peaks, mark_stages
 from glme.records.options import ReadOptions
 from glme.records.record import Log
@@ -36,6 +36,7 @@ _STAGE_CODES = {
     "DEBRIS": "7",
     "TIDE": "8",
 }
+_SIDES = {"GREATERTHAN": 1, "LESSTHAN": -1, "BLWMIN": -1}
 _HARMLESS = {"ESTIMATED", "EVENT", "REVISED", "OTHERAGENCY", "GHNOTASSCPKQ", "NA", "NAN", "NONE"}
 _HARMLESS |= {"DAYUNKNOWN", "MONTHUNKNOWN"}
 _NAMES = {DISCHARGE: {"flow", "discharge", "peakva"}, "00065": {"stage", "level", "gageht"}}
@@ -111,7 +112,15 @@ def _apply_qualifiers(series: Series, is_peaks: bool, is_stage: bool, log: Log) 
         return
     if is_peaks and is_stage:
         mark_stages(series, _as_codes(column, _STAGE_CODES))
-    known = _HARMLESS | {*_PEAK_CODES, *_STAGE_CODES} if is_peaks else _HARMLESS
+    # Unlike the older codes, a qualifier is of its own row's value: a flow, a stage or any other.
+    sides = column.map(lambda cell: sum({_SIDES.get(name, 0) for name in _qualifiers(cell)}), int)
+    if is_peaks:
+        series.sides = sides
+    else:
+        mark_bounds(series, sides)
+    known = (
+        {*_HARMLESS, *_SIDES, *_PEAK_CODES, *_STAGE_CODES} if is_peaks else {*_HARMLESS, *_SIDES}
+    )
     for cell in column.distinct:
         if others := [name for name in _qualifiers(cell) if name not in known]:
             text = f"The maximum has the USGS qualifier {' and '.join(others)}"
@@ -120,7 +129,7 @@ def _apply_qualifiers(series: Series, is_peaks: bool, is_stage: bool, log: Log) 
 
 def _qualifiers(cell: str) -> list[str]:
     """From ICE, or from a list as Python, R or JSON writes it."""
-    return re.findall(r"[A-Z_]{2,}", cell.upper())
+    return re.findall(r"[A-Z_]{2,}", re.sub("[ _]THAN", "THAN", cell.upper()))
 
 
 def _as_codes(column: Column, codes: dict[str, str]) -> Column:

@@ -2,7 +2,8 @@
 
 Column 1 is the card's type and 2-16 the station. An N card has the name in 17-64. A 3 card has
 a peak: year, month and day in 17-24, discharge in 25-31, its codes in 32-43, stage in 44-51 and
-its codes in 52-55.
+its codes in 52-55. If the year had a higher stage, that and its codes end the card, in columns
+that differ between the manual and the USGS's own files.
 """
 
 import re
@@ -10,7 +11,7 @@ import re
 import numpy as np
 
 from glme.records.document import Document
-from glme.records.formats.usgs_peaks import mark_peaks, mark_stages
+from glme.records.formats.usgs_peaks import mark_peaks, take_highest_stages
 from glme.records.grid import each_line
 from glme.records.options import ReadOptions
 from glme.records.record import Log
@@ -21,6 +22,7 @@ from glme.records.tables.tabular import read_series
 from glme.records.wording import LineError
 
 _PEAK_CARD = re.compile(r"3[ \w]{15}(1[5-9]|20)\d\d[ \d]{4}([ \d.-]{7}|\s*$)")
+_HIGHEST_STAGE = re.compile(r"(-?\d*\.\d\d?)(.{0,5})")
 _FIELDS = {
     "site_no": (1, 16),
     "peak_va": (24, 31),
@@ -49,9 +51,12 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
         for name, (start, stop) in _FIELDS.items()
     ]
     columns.append(text_column("peak_dt", map(_date, cards.values())))
+    highest = [_highest_stage(card) for card in cards.values()]
+    columns += map(text_column, ("ag_gage_ht", "ag_gage_ht_cd"), zip(*highest, strict=True))
     table = select_station(Table(columns, np.array(list(cards))), columns[:1], options.station, log)
     settled = {"station": None, "time_column": "peak_dt", "decimal": "point"}
-    series = read_series(table, options.model_copy(update=settled), log, ["peak_va"])
+    options = options.model_copy(update=settled)
+    series = read_series(table, options, log, ["peak_va"])
 
     site = table["site_no"].cells[0]
     names = (
@@ -60,15 +65,20 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
         if line[:1] == "N" and line[1:16].strip() == site
     )
     series.title = f"USGS {site} {next(names, '')}".strip()
-    series.unit = "ft" if series.column.name == "gage_ht" else "cfs"
+    series.unit = "ft" if series.column.name.endswith("gage_ht") else "cfs"
     mark_peaks(series, series.table["peak_cd"], log)
     if series.column.name == "gage_ht":
-        mark_stages(series, series.table["gage_ht_cd"])
+        take_highest_stages(series, options, log)
     if series.column.name == "peak_va":
         series.excluded["negative, which tells PeakFQ to pass over it"] = series.values < 0
     partial = [number for number, line in document.lines.items() if line[:1] == "4"]
     log.leave_out_lines(partial, "secondary peaks of the partial-duration series")
     return series
+
+
+def _highest_stage(card: str) -> tuple[str, str]:
+    found = _HIGHEST_STAGE.search(card, 59)
+    return (found[1], found[2].strip()) if found else ("", "")
 
 
 def _date(card: str) -> str:
