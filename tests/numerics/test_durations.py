@@ -109,6 +109,45 @@ def test_an_interval_is_seeded_holds_the_estimate_and_grows_with_its_level():
     assert fit.failed_resamples() == 0 and np.isnan(fit.interval(100, "1h", 0.9999)).all()
 
 
+def test_the_order_of_the_rows_changes_nothing():
+    table = DEPTHS.set_axis(range(1961, 2001))
+    shuffled = table.sample(frac=1, random_state=0)
+    fit = glme.fit_durations(shuffled)
+    assert fit.interval(100, "1h") == glme.fit_durations(DEPTHS).interval(100, "1h")
+    assert fit.gumbel_residuals().index.equals(shuffled.index)
+
+
+def test_the_numbers_of_rows_may_repeat():
+    joined = pd.concat([DEPTHS[:20], DEPTHS[20:].reset_index(drop=True)])
+    assert glme.fit_durations(joined).params == glme.fit_durations(DEPTHS).params
+
+
+def test_mean_flows_give_mean_flows_and_their_volumes_give_volumes():
+    flows = DEPTHS / HOURS
+    flows.attrs["measure"] = "flow"
+    means, volumes = glme.fit_durations(flows), glme.fit_durations(flows * HOURS)
+    assert 6 * means.return_level(50, "6h") == pytest.approx(volumes.return_level(50, "6h"))
+    assert 6 * np.array(means.interval(50, "6h")) == pytest.approx(volumes.interval(50, "6h"))
+
+
+@pytest.mark.parametrize("durations", [3, 24])
+def test_one_flood_a_year_under_a_short_tail_has_the_interval_of_one_duration(durations):
+    floods = stats.genextreme.ppf(np.linspace(0.02, 0.98, 40), 0.4, 170, 55)
+    floods[-2:] = 350, 380
+    days = np.arange(1, durations + 1)
+    flows = pd.DataFrame(np.outer(floods, days**-0.1), columns=[f"{day}D" for day in days])
+    flows.attrs["measure"] = "flow"
+    found = glme.fit_durations(flows, simple_scaling=True).interval(100, "1D")
+    assert found == pytest.approx(glme.fit(floods, "mle").interval(100), rel=0.01)
+
+
+def test_a_slow_river_has_about_the_interval_of_its_single_days(shared):
+    with pytest.warns(UserWarning):
+        file = shared / "stations/hydat_daily_04JD005.csv"
+        fit = glme.fit_durations(glme.read_durations(file, durations=["1D", "3D", "7D"]))
+    assert fit.interval(100, "1D") == pytest.approx(fit.separate["1 day"].interval(100), rel=0.03)
+
+
 def test_two_durations_take_no_offset_and_others_are_warned_of():
     fit = glme.fit_durations(DEPTHS[["1h", "1D"]])
     assert fit.params["theta"] == 0 and fit.usable
@@ -130,6 +169,8 @@ def test_a_fit_that_has_no_maximum_says_so():
         (DEPTHS.reset_index(names="year"), {}, "'year' is not a duration"),
         (DEPTHS.set_axis([10, 60, 360, 1440], axis=1), {}, "10 is not a duration"),
         (DEPTHS.rename(columns={"6h": "24h"}), {}, "same duration"),
+        (DEPTHS.set_axis([*range(1961, 2000), 1970]), {}, "year 1970 is given twice"),
+        (pd.concat([DEPTHS, DEPTHS[5:6]]), {}, "given twice"),
         (DEPTHS[:9], {}, "'10min': Too few"),
         (DEPTHS.mask(DEPTHS > 60, -99.9), {}, "below 0"),
         (DEPTHS.mask(DEPTHS > 60, np.inf), {}, "infinite"),

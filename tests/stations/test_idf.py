@@ -46,6 +46,7 @@ def test_the_day_leads_and_one_section_gives_the_curves(study, tmp_path):
     assert (row.depth, row.intensity) == pytest.approx(
         (level := fit.return_level(50, "6h"), level / 6)
     )
+    assert (row.unit, row.intensity_unit) == ("mm", "mm/h")
     assert (row.depth_lower, row.depth_upper) == pytest.approx(fit.interval(50, "6h"))
     assert f"{level:.1f}" in (tex := (folder / "idf.tex").read_text()) and "mm/h" in tex
     assert (
@@ -76,6 +77,20 @@ def test_the_unit_in_the_settings_tells_intensities_and_flows(study):
         flows.record.by_duration.median().tolist(), rel=0.1
     )
     assert "Mean flow (m3/s), 3 days" in as_text(flows) and "Depth" not in as_text(flows)
+
+
+def test_flows_have_the_same_curves_in_python_as_in_the_report(study, tmp_path):
+    station = study((RAIN + 5).rename("flow"), "durations: [1D, 3D, 7D]")
+    with pytest.warns(UserWarning, match="short"):
+        flows = glme.read_durations(tmp_path / "a.csv", durations=["1D", "3D", "7D"])
+    fit = glme.fit_durations(flows)
+    write_report(station, tmp_path / "report")
+    row = (
+        pd.read_csv(tmp_path / "report/idf.csv").set_index(["duration", "period"]).loc["3 days", 50]
+    )
+    expected = fit.return_level(50, "3D"), *fit.interval(50, "3D")
+    assert (row.flow, row.flow_lower, row.flow_upper) == pytest.approx(expected)
+    assert row.flow == pytest.approx(fit.separate["3 days"].return_level(50), rel=0.2)
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,9 @@ class Curves:
     def maxima(self) -> pd.DataFrame:
         """Of the durations that have enough years."""
         assert self.record.by_duration is not None
-        return self.record.by_duration.dropna(axis="columns", thresh=MIN_SIZE)
+        maxima = self.record.by_duration.dropna(axis="columns", thresh=MIN_SIZE)
+        maxima.attrs = {"measure": self.record.measure}
+        return maxima
 
     @functools.cached_property
     def hours(self) -> np.ndarray:
@@ -47,7 +49,7 @@ class Curves:
         if len(self.hours) < 2:
             return f"They need two durations with {MIN_SIZE} years each."
         try:
-            fit = glme.fit_durations(self.maxima * (self.hours if self.are_flows else 1))
+            fit = glme.fit_durations(self.maxima)
         except InputError as refusal:
             return str(refusal)
         return fit if fit.usable else f"The joint fit has the status {fit.status}."
@@ -63,12 +65,10 @@ class Curves:
         frame = rows.to_frame(index=False)
         frame.insert(1, "hours", frame.duration.map(hours_of))
         place = frame.period, frame.duration
-        depths = self.fit.return_level(*place), *self.fit.interval(*place)
-        divisors = (
-            {"flow": frame.hours} if self.are_flows else {"depth": 1, "intensity": frame.hours}
-        )
+        levels = self.fit.return_level(*place), *self.fit.interval(*place)
+        divisors = {"flow": 1} if self.are_flows else {"depth": 1, "intensity": frame.hours}
         for name, divisor in divisors.items():
-            for end, values in zip(("", "_lower", "_upper"), depths, strict=True):
+            for end, values in zip(("", "_lower", "_upper"), levels, strict=True):
                 frame[name + end] = values / divisor
         return frame
 
@@ -102,7 +102,7 @@ class Curves:
         if not self.fit:
             yield f"There are no IDF curves. {self._fit_or_fault}"
             return
-        if failed := self.fit.failed_resamples():
+        if not self.fit._is_profiled and (failed := self.fit.failed_resamples()):
             yield f"Of the {RESAMPLES} resamples for the IDF intervals, {failed} gave no fit."
         ranks = np.exp(-np.exp(-self.fit.gumbel_residuals()))
         errors = (ranks.mean() - 0.5) * np.sqrt(12 * ranks.count())

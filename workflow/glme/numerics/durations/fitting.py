@@ -1,5 +1,6 @@
 """`fit_durations`, and the curves that it gives."""
 
+import contextlib
 import functools
 import math
 from dataclasses import dataclass
@@ -17,8 +18,11 @@ from glme.numerics.durations.resampling import Resamples
 from glme.numerics.estimators import BAYES
 from glme.numerics.fitting import fit
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.result import Fit, float_or_array
+from glme.numerics.result import DESIGN_PERIOD, Fit, float_or_array
 from glme.time_spans import hours_of
+
+_MOST_PROFILED = 6  # durations
+_MOST_ABOVE_PROFILE = 1.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,13 +31,14 @@ class DurationFit:
 
     The mean intensity over `d` hours is a GEV with the scale `sigma0 / (d + theta)^eta`, the
     location `mu_tilde` times that scale, and the shape `xi`, in Hosking's sign. A `duration` is a
-    time such as "10min", "1h" or "2D", or a list of them.
+    time such as "10min", "1h" or "2D", or a list of them. For a table of mean flows, each level is
+    a mean flow where it would be a depth.
     """
 
-    _depths: pd.DataFrame
+    _maxima: pd.DataFrame
+    _are_flows: bool
     _likelihood: Likelihood
     _maximum: Maximum
-    # Of all intensities, each times `(d + theta)^eta`; which gives them one distribution.
     _pooled: Fit
 
     def __repr__(self) -> str:
@@ -48,7 +53,7 @@ class DurationFit:
     @property
     def n(self) -> int:
         """The years that have any duration."""
-        return len(self._depths)
+        return len(self._maxima)
 
     @property
     def params(self) -> dict[str, float]:
@@ -74,35 +79,40 @@ class DurationFit:
 
     @functools.cached_property
     def separate(self) -> dict[Any, Fit]:
-        """The fit of each column's depths alone, by the same method."""
-        return {name: fit(column.dropna(), self.method) for name, column in self._depths.items()}
+        """The fit of each column alone, by the same method."""
+        return {name: fit(column.dropna(), self.method) for name, column in self._maxima.items()}
 
     def return_level(self, period: ArrayLike, duration: Any) -> Any:
         """The depth over this duration that is exceeded with probability `1 / period` in a year."""
         periods, hours = self._place(period, duration)
-        return float_or_array(hours * GEV.return_level(periods, *self._parameters(hours)))
+        return float_or_array(self._as_given(self._intensity(periods, hours), hours))
 
     def intensity(self, period: ArrayLike, duration: Any) -> Any:
-        """The `return_level`, per hour."""
-        periods, hours = self._place(period, duration)
-        return float_or_array(GEV.return_level(periods, *self._parameters(hours)))
+        """The `return_level`, per hour. A mean flow is such a rate already."""
+        return float_or_array(self._intensity(*self._place(period, duration)))
 
     def interval(
         self, period: ArrayLike, duration: Any, level: float = 0.95, seed: int = 0
     ) -> tuple[Any, Any]:
         """The confidence limits of `return_level`, from resamples of whole years.
 
-        It is the interval of "mle", widened if need be to hold another method's estimate. Limits
-        are NaN if the fit is not `usable`, or if too many resamples have no fit.
+        Where their standard errors collapse, it is from the profile likelihood, in which all the
+        durations of a year count as one value. It is the interval of "mle", widened if need be to
+        hold another method's estimate. Limits are NaN if the fit is not `usable`, or if too many
+        resamples have no fit.
         """
         periods, hours = self._place(period, duration)
         level, seed = checks.level(level), checks.seed(seed)
-        estimates = hours * GEV.return_level(periods, *self._parameters(hours))
-        lower = upper = np.full(periods.shape, np.nan)
-        if self.usable:
-            lower, upper = hours * self._resamples(seed).limits(periods, hours, level)
-        limits = np.minimum(lower, estimates), np.maximum(upper, estimates)
-        return float_or_array(limits[0]), float_or_array(limits[1])
+        if not self.usable:
+            lower = upper = np.full(periods.shape, np.nan)
+        elif self._is_profiled:
+            lower, upper = self._profile_limits(periods, hours, level)
+        else:
+            lower, upper = self._resamples(seed).limits(periods, hours, level)
+        estimates = self._intensity(periods, hours)
+        lower, upper = np.minimum(lower, estimates), np.maximum(upper, estimates)
+        lower, upper = self._as_given(lower, hours), self._as_given(upper, hours)
+        return float_or_array(lower), float_or_array(upper)
 
     def failed_resamples(self, seed: int = 0) -> int:
         """How many of the interval's resamples have no fit, and are left out of it."""
@@ -110,9 +120,10 @@ class DurationFit:
 
     def gumbel_residuals(self) -> pd.DataFrame:
         """The table on the standard Gumbel scale. Where the model holds, its columns are alike."""
-        own = self._likelihood
-        residuals = GEV.to_gumbel(own.intensities, *self._parameters(own.hours))
-        return pd.DataFrame(residuals, self._depths.index, self._depths.columns)
+        hours = self._likelihood.hours
+        intensities = self._maxima.to_numpy() / (1 if self._are_flows else hours)
+        residuals = GEV.to_gumbel(intensities, *self._parameters(hours))
+        return pd.DataFrame(residuals, self._maxima.index, self._maxima.columns)
 
     def negative_log_likelihood(self) -> float:
         """Of the intensities, taken as independent."""
@@ -122,7 +133,43 @@ class DurationFit:
 
     @functools.cached_property
     def _resamples(self) -> Any:
-        return functools.lru_cache(1)(functools.partial(Resamples, self._likelihood, self._maximum))
+        return functools.lru_cache(2)(functools.partial(Resamples, self._likelihood, self._maximum))
+
+    @functools.cached_property
+    def _is_profiled(self) -> bool:
+        """If the resamples' standard errors collapse, and that carries the upper limit away.
+
+        One seed decides, so that another cannot change the kind of interval.
+        """
+        hours, resamples = self._likelihood.hours, self._resamples(0)
+        place = np.full(len(hours), float(DESIGN_PERIOD)), hours
+        if not resamples.have_collapsed(*place):
+            return False
+        resampled, profiled = resamples.limits(*place, 0.95), self._profile_limits(*place, 0.95)
+        return bool((resampled[1] > _MOST_ABOVE_PROFILE * profiled[1]).any())
+
+    def _profile_limits(self, periods: Floats, hours: Floats, level: float) -> Floats:
+        """A year's durations may all be one flood, so the likelihood is divided by their number."""
+        from scipy import stats  # here, as it is slow to import
+
+        pooled = _pooled(self._likelihood, self._maximum)
+        # With more durations, the deeper level would be 1 to the last digit.
+        pooled = pooled[:, :: math.ceil(pooled.shape[1] / _MOST_PROFILED)]
+        years = np.count_nonzero(~np.isnan(pooled).all(axis=1))
+        pooled = pooled[~np.isnan(pooled)]
+        deeper = stats.chi2.cdf(len(pooled) / years * stats.chi2.ppf(level, 1), 1)
+        if deeper == 1:
+            return np.full((2, *periods.shape), np.nan)
+        distinct, places = np.unique(periods.ravel(), return_inverse=True)
+        limits = np.array(fit(pooled, "mle").interval(distinct, deeper))[:, places]
+        theta, eta = self.params["theta"], self.params["eta"]
+        return limits.reshape(2, *periods.shape) / (hours + theta) ** eta
+
+    def _intensity(self, periods: Floats, hours: Floats) -> Floats:
+        return GEV.return_level(periods, *self._parameters(hours))
+
+    def _as_given(self, intensities: Floats, hours: Floats) -> Floats:
+        return intensities if self._are_flows else hours * intensities
 
     def _parameters(self, hours: Floats) -> tuple[Floats, Floats, float]:
         mu_tilde, sigma0, xi, theta, eta = self.params.values()
@@ -132,7 +179,7 @@ class DurationFit:
     def _place(self, period: ArrayLike, duration: Any) -> tuple[Floats, Floats]:
         hours, fitted = _hours(duration), self._likelihood.hours
         if hours.size and not fitted[0] <= hours.min() <= hours.max() <= fitted[-1]:
-            names = self._depths.columns
+            names = self._maxima.columns
             checks.warn(
                 f"The fitted durations run from {names[0]} to {names[-1]}. Beyond them, the curves "
                 "are an extrapolation."
@@ -179,12 +226,39 @@ def _checked(table: Any) -> pd.DataFrame:
             raise InputError(
                 f"The column {name!r} has a depth below 0, or mostly zeros. A missing value is NaN."
             )
-    if (means := depths.mean()).iloc[-1] < means.iloc[0]:
+    return depths
+
+
+def _are_flows(maxima: pd.DataFrame, measure: str | None) -> bool:
+    """pandas keeps `attrs` when flows are multiplied by their durations, which makes them rise."""
+    if measure == "flow" and not (maxima.iloc[:, -1] - maxima.iloc[:, 0]).median() > 0:
+        return True
+    if (means := maxima.mean()).iloc[-1] < means.iloc[0]:
         raise InputError(
             "The values fall as the duration grows, so they are intensities and not depths. "
-            "Multiply each column by its duration."
+            "Multiply each column by its duration in hours. If they are mean flows, set "
+            "table.attrs['measure'] = 'flow'."
         )
-    return depths
+    return False
+
+
+def _by_year(maxima: pd.DataFrame) -> pd.DataFrame:
+    """So that the order of the rows does not decide which years a resample draws."""
+    labels = maxima.index
+    # Tables that are joined end to end repeat the numbers of their rows, which are no years.
+    is_numbered = labels.name is None and 0 in labels.tolist()
+    twice = labels[labels.duplicated() & (maxima.duplicated() if is_numbered else True)]
+    if len(twice):
+        raise InputError(f"The year {twice[0]} is given twice. Keep one row a year.")
+    with contextlib.suppress(TypeError):  # Labels of several types have no order.
+        return maxima if labels.has_duplicates else maxima.sort_index()
+    return maxima
+
+
+def _pooled(likelihood: Likelihood, maximum: Maximum) -> Floats:
+    """All intensities, each times `(d + theta)^eta`; which gives them one distribution."""
+    theta, eta = likelihood.scaling(maximum.free)
+    return likelihood.intensities * (likelihood.hours + theta) ** eta
 
 
 def fit_durations(
@@ -194,13 +268,15 @@ def fit_durations(
 
     Args:
         table: Depths, with a row a year and a column a duration, such as "10min" or "1h". NaN is a
-            missing value. `glme.read_durations` gives such a table from a file.
+            missing value. `glme.read_durations` gives such a table from a file. Where its
+            `attrs["measure"]` is "flow", it holds mean flows.
         method: `theta` and `eta` always come from the likelihood. They bring all durations to one
             scale, and this method then fits the GEV there. It may be any but "glme.bayes".
         simple_scaling: Hold `theta` at 0. Two durations cannot give it, so they always do.
 
     Raises:
-        InputError: If a column is no duration, has under 10 values, or holds intensities.
+        InputError: If a column is no duration, has under 10 values, or holds intensities; or if a
+            year is given twice.
 
     >>> storms = np.random.default_rng(0).gumbel(15, 5, size=(40, 3))
     >>> depths = pd.DataFrame(storms * [0.6, 1, 2.1], columns=["10min", "1h", "1D"])
@@ -213,10 +289,11 @@ def fit_durations(
             f"Method {method!r} does not work with several durations, as it would take those of "
             "one year for independent. Use 'mle', or fit each column alone with glme.fit."
         )
-    depths = _checked(table)
-    hours = _hours(depths.columns)
-    likelihood = Likelihood(depths.to_numpy() / hours, hours)
+    maxima = _checked(table)
+    hours, are_flows = _hours(maxima.columns), _are_flows(maxima, table.attrs.get("measure"))
+    likelihood = Likelihood(_by_year(maxima).to_numpy() / (1 if are_flows else hours), hours)
     maximum = likelihood.best(has_offset=len(hours) > 2 and not simple_scaling)
-    theta, eta = likelihood.scaling(maximum.free)
-    pooled = likelihood.intensities * (hours + theta) ** eta
-    return DurationFit(depths, likelihood, maximum, fit(pooled[~np.isnan(pooled)], method))
+    pooled = _pooled(likelihood, maximum)
+    return DurationFit(
+        maxima, are_flows, likelihood, maximum, fit(pooled[~np.isnan(pooled)], method)
+    )

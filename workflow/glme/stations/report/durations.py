@@ -79,6 +79,8 @@ def _rounded(values: pd.Series) -> pd.Series:
 
 def _levels(station: Station, curves: Curves) -> Tabular:
     values = curves.levels(station.periods).assign(unit=station.unit or "")
+    if not curves.are_flows:
+        values["intensity_unit"] = _labels(station)["intensity"][1]
     parts = []
     for name, (label, unit) in _labels(station).items():
         if name in values:
@@ -105,9 +107,12 @@ def _beside_separate_fits(station: Station, curves: Curves) -> Tabular:
         "Alone": _rounded(values.alone),
         "Design level alone": _rounded(values.design_alone),
     }
+    how = "resample whole years"
+    if curves.fit and curves.fit._is_profiled:
+        how = "are from the profile likelihood, in which each year counts once"
     notes = [
         in_unit(station, "100-year levels") + ".",
-        "The intervals resample whole years, as one storm often gives several of a year's maxima.",
+        f"The intervals {how}, as one storm often gives several of a year's maxima.",
     ]
     notes += [
         f"{row.duration} has no level alone, as its status is {row.alone_status}."
@@ -120,6 +125,11 @@ def _plotted(curves: Curves) -> pd.DataFrame:
     """Means over each duration: on the `curve`, fitted `alone`, and `observed`."""
     fit = curves.fit
     assert fit
+
+    def per_hour(hours: np.ndarray) -> np.ndarray:
+        """What turns a level into a mean."""
+        return np.ones_like(hours) if curves.are_flows else hours
+
     hours = np.geomspace(curves.hours[0], curves.hours[-1], 30)
     between = [*curves.maxima.columns[:1], *pd.to_timedelta(hours[1:-1], "h")]
     between += [curves.maxima.columns[-1]]
@@ -127,14 +137,14 @@ def _plotted(curves: Curves) -> pd.DataFrame:
     for period in _PLOTTED_PERIODS:
         line = {"kind": "curve", "hours": hours, "mean": fit.intensity(period, between)}
         if period == DESIGN_PERIOD:
-            lower, upper = fit.interval(period, between) / hours
+            lower, upper = np.array(fit.interval(period, between)) / per_hour(hours)
             line |= {"lower": lower, "upper": upper}
         depths = [f.return_level(period) if f.usable else np.nan for f in fit.separate.values()]
         alone = {"kind": "alone", "duration": curves.maxima.columns, "hours": curves.hours}
         parts += [line | {"period": period}]
-        parts += [alone | {"period": period, "mean": depths / curves.hours}]
+        parts += [alone | {"period": period, "mean": depths / per_hour(curves.hours)}]
     for span, (_, column) in zip(curves.hours, curves.maxima.items(), strict=True):
-        means = column.dropna().to_numpy() / (1 if curves.are_flows else span)
+        means = column.dropna().to_numpy() / per_hour(span)
         parts += [{"kind": "observed", "hours": span, "mean": means}]
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
