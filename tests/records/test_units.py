@@ -95,6 +95,8 @@ def test_any_text_gives_a_size_that_can_be_multiplied_by(parts):
         ("time,rain\n,0.1 mm/h", 0.1),
         ("time,rain\n,mm/hours", 1),
         ("time,rain\n,kg m-2 s-1", 3600),
+        ("time,rain\n,[kg m-2 s-1]", 3600),
+        ("time,Rainfall per hour (mm)", 1),
         ("# Units: mm / hour\ntime,rain", 1),
         ("# rain: kg m-2 s-1\ntime,rain", 3600),
         ("Rainfall intensity in mm/h\ntime,value", 1),
@@ -104,6 +106,16 @@ def test_any_text_gives_a_size_that_can_be_multiplied_by(parts):
 def test_half_hourly_rates_become_depths(read, header, size):
     rows = (RAIN / size).to_csv(header=False, float_format="%.10g")
     assert in_mm(read(f"{header}\n{rows}", durations="1h")) == pytest.approx(25)
+
+
+def test_millimetres_in_ten_minutes_are_no_tenths(read):
+    content = RAIN.astype(int).rename("rain (mm/10 min)").to_csv()
+    assert read(content).values.tolist() == [30]
+
+
+@pytest.mark.parametrize("name", ["rain rate", "rain (drops/blink)"])
+def test_what_may_be_a_rate_is_warned_of(read, name):
+    assert says(read(RAIN.rename(name).to_csv(), durations="1h").warnings, "may be a rate")
 
 
 @pytest.fixture

@@ -116,6 +116,12 @@ def is_ratio(text: str) -> bool:
     return re.search(r"/\D|-1\b", _rewritten(text)) is not None
 
 
+def is_per_time(text: str) -> bool:
+    """True if the whole text is a unit such as "[kg m-2 s-1]". This loads no library."""
+    plain = _rewritten(text.strip("()[] ")) if len(text) < 40 else ""
+    return bool(_UNIT.fullmatch(plain) and _PER_TIME.search(plain))
+
+
 def find_unit(heading: str) -> Unit | None:
     """A ratio comes before a depth, as in "Wettest 10 mm (mm/h)". Tenths are the reader's to apply.
 
@@ -128,6 +134,8 @@ def find_unit(heading: str) -> Unit | None:
     spellings = spellings_in(heading)
     if ratios := list(filter(is_ratio, spellings)):
         return parse(ratios[-1])
+    if spellings and (time := re.search(r"/(?:min|h|day)\b", _rewritten(heading))):
+        return parse(spellings[-1] + time[0])  # "Rain per hour (mm)"
     return next((unit for unit in map(parse, reversed(spellings)) if unit != UNKNOWN), None)
 
 

@@ -1,6 +1,7 @@
 """Whether values are depths, intensities or flows, which decides what a duration makes of them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from glme.records.options import Measure, ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.series import Series
 from glme.records.units import COMMON, UNKNOWN, Unit, find_unit, is_ratio, spellings_in, stated_unit
-from glme.records.vocabulary import words
 from glme.records.wording import choices, option, quoted
 from glme.time_spans import hours_of, span_in
 
@@ -117,8 +117,8 @@ def _doubt_of_sums(series: Series, options: ReadOptions) -> str:
         )
     if options.measure:
         return ""
-    if {"rate", "per"} & set(words(name)) and not spellings_in(name):
-        return f"{quoted(name)} may be a rate, but has no unit, and was summed. {_ASK}"
+    if re.search(r"\b(?:rate|per)\b|[(\[]\w+/\w+[)\]]", name, re.I) and not spellings_in(name):
+        return f"{quoted(name)} may be a rate in an unknown unit, but was summed. {_ASK}"
     is_rain = series.quantity == "rain" or span_in(name)
     return "" if is_rain else f"The values are not known to be rain, and were summed. {_ASK}"
 
