@@ -14,6 +14,9 @@ from record_samples import says, text
 from glme.records.units import COMMON, by_pint, find_unit, stated_unit
 from glme.time_spans import hours_of, span_in
 
+# The oldest netCDF4 warns on import, of what NumPy itself declares harmless.
+pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
+
 # By their size in mm/h.
 RATES = {
     1: "mm/h|MM/HR|mm/hours|millimeter / hour|millimetres per hour|mm_per_hour|mm h⁻¹|mm.h-1|mmh"
