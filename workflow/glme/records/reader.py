@@ -91,7 +91,7 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
     try:
         series = series_of(document, file_format, options, log)
     except SeveralColumns as several:
-        if not (names := columns_by_duration(several, before)):
+        if not (names := columns_by_duration(several, before, document.head)):
             raise
         logs = {duration: copy.deepcopy(before) for duration in names}
         columns = {

@@ -36,14 +36,13 @@ class Series:
     cautions: dict[str, np.ndarray] = field(default_factory=dict)  # to warn of, at a maximum
     is_historic: np.ndarray | None = None  # among the excluded
     sides: np.ndarray | None = None  # 1 where a code says "greater than", and -1 "less than"
+    discarded: dict[str, np.ndarray] = field(default_factory=dict)  # the file's numbers, by reason
 
     def discard(self, rows: np.ndarray, reason: str, log: Log) -> None:
-        """Makes values missing that the agency itself doubts."""
+        """Makes values missing that the agency itself doubts. `rescale` reports them."""
         rows = rows & ~np.isnan(self.values)
         if rows.any():
-            log.leave_out(
-                count(rows.sum(), "value"), f"{reason}; the largest is {self.values[rows].max():g}"
-            )
+            self.discarded[reason] = self.values[rows]
             self.values[rows] = np.nan
 
     def rescale(self, factor: float | None, log: Log) -> None:
@@ -63,6 +62,9 @@ class Series:
         elif self.divisor != 1:
             self.values /= self.divisor
             log.note(f"The file's values were divided by {self.divisor:g} to give {self.unit}.")
+        for reason, values in self.discarded.items():
+            largest = f"{values.max() * (factor or 1 / self.divisor):g} {self.unit or ''}".strip()
+            log.leave_out(count(len(values), "value"), f"{reason}; the largest is {largest}")
 
     @property
     def has_fractions(self) -> bool:

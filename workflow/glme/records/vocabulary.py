@@ -7,6 +7,8 @@ A column whose name is not here is still recognised by what it holds.
 import re
 import unicodedata
 
+from glme.records.units import is_per_time
+
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _PUNCTUATION = re.compile(r"[\x00-/:-@\[-`{-\x7f\s]+")
 _BRACKETED = re.compile(r"[(\[（]([^)\]）]*)[)\]）]")
@@ -116,7 +118,7 @@ def names_time(name: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """True for "mm", "[m³/s]" and "0.1 mm"."""
-    return fold(text).lstrip("0123456789") in UNITS
+    return fold(text).lstrip("0123456789") in UNITS or is_per_time(text)
 
 
 def unit_in(name: str) -> str | None:

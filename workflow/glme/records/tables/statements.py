@@ -35,7 +35,7 @@ _PART = (
 )
 _SCALES = [
     re.compile(_PART + _UNIT, re.I),
-    re.compile(rf"(?<![^\W_]){_UNIT} ?[*x×/] ?(?P<part>10+)(?![\w²])", re.I),
+    re.compile(rf"(?<![^\W_]){_UNIT} ?[*x×/] ?(?P<part>10+)(?![\w²]| ?mi?n)", re.I),
 ]
 # A scale with no unit, or with one that is not known here.
 _FACTOR = re.compile(
