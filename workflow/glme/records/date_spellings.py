@@ -22,6 +22,8 @@ _CLOCK = re.compile(
     r"\s*(?:[a-z]{1,4})?\s*(?:[-+]\d\d?:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
+# A workbook stores 24:00 as the day number 1, which comes back as its first date.
+_END_OF_DAY = {"1900-01-01", "1900-01-01 00:00:00", "1899-12-31", "1904-01-02"}
 
 
 def split_clock(text: str) -> tuple[str, str]:
@@ -37,7 +39,7 @@ def split_clock(text: str) -> tuple[str, str]:
 
 def seconds_of(clock: str) -> int:
     """Seconds since midnight, as written and whatever the time zone; -1 if it is no time."""
-    match = _CLOCK.fullmatch(clock)
+    match = _CLOCK.fullmatch("24:00" if clock in _END_OF_DAY else clock)
     if not match:
         return -1 if clock else 0
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
@@ -57,11 +59,7 @@ def readings(text: str) -> tuple[Date, Date, Date] | None:
         return None
     numbers = re.findall(r"\d+", text)
     names = {fold(word) for word in re.split(r"[\d\s,/-]+", text)} - DATE_FILLERS - {""}
-    if (
-        len(names) > 1
-        or not names <= MONTHS.keys()
-        or any(len(n) not in (1, 2, 4) for n in numbers)
-    ):
+    if len(names) > 1 or not (names <= MONTHS.keys() and {*map(len, numbers)} <= {1, 2, 4}):
         return None
     if not names and text.isascii() and not _has_one_separator(text, len(numbers)):
         return None

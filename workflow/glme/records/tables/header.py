@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.cells import has_word, is_comment, is_date, is_sentence
+from glme.records.cells import has_word, is_comment, is_date, is_number, is_sentence
 from glme.records.files.aligned import column_spans, header_cells
 from glme.records.grid import Grid, Row
 from glme.records.vocabulary import is_unit, names_time, unit_in
@@ -38,7 +38,7 @@ def read_header(grid: Grid, above: range, data: np.ndarray, width: int, line: in
     if line:
         units = next((row for row in rows[1:3] if _is_units(row) and any(map(is_unit, row))), ())
         return Header((line,), _uncommented(rows[0]), units)
-    top, names, units = _find_names(rows, sum(map(bool, grid.row(data[0]))), width)
+    top, names, units = _find_names(rows, grid.row(data[0]), width)
     lines = [at for at in above[top:] if at == above[top] or not is_comment(grid.row(at))]
     return Header(tuple(grid.lines[lines].tolist()), names, units)
 
@@ -47,8 +47,9 @@ def column_unit(name: str, below: str) -> str | None:
     return below.strip("()[] ") if is_unit(below) else unit_in(name)
 
 
-def _find_names(above: list[Row], filled: int, width: int) -> tuple[int, Row, Row]:
+def _find_names(above: list[Row], first: Row, width: int) -> tuple[int, Row, Row]:
     units: Row = ()
+    filled = sum(map(bool, first))
     for at in reversed(range(len(above))[-_DEPTH:]):
         row = _uncommented(above[at])
         is_under_names = at > 0 and sum(map(bool, above[at - 1])) >= min(filled, 2)
@@ -56,7 +57,7 @@ def _find_names(above: list[Row], filled: int, width: int) -> tuple[int, Row, Ro
             units = row if any(map(is_unit, row)) else units
         elif is_comment(above[at]) and (len(row) != width or re.search("[:=`]", row[0])):
             continue
-        elif len(row) > 1 and _is_statement(row, width):
+        elif len(row) > 1 and (_is_statement(row, width) or _is_too_short(row, first)):
             break
         elif sum(map(bool, row)) >= min(filled, 2) or (len(row) == width and row[-1]):
             if is_under_names and _needs_groups(above[at - 1], row, filled):
@@ -73,6 +74,12 @@ def _is_statement(row: Row, width: int) -> bool:
     """True for "Unit:;m3/s" and "data,last,2015-09-30", which name no columns."""
     is_labelled = row[0].endswith(":") and not row[1].endswith(":") and not names_time(row[0])
     return is_labelled or (len(row) != width and is_date(row[-1]))
+
+
+def _is_too_short(row: Row, first: Row) -> bool:
+    """True for "UNIT cm" and "DATUM 80.1 cm" above a row of twice as many numbers."""
+    is_header = any(map(names_time, row)) and not any(map(is_number, row))
+    return not is_header and 2 * len(row) <= sum(map(is_number, first))
 
 
 def _is_decoration(row: Row) -> bool:

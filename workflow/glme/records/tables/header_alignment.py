@@ -1,6 +1,7 @@
 """Makes sure that each name of the header stands over its own column."""
 
 import re
+from itertools import zip_longest
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def align_header(header: Header, body: Grid, doubts: list[str]) -> Header:
         return header
     sample = [body.row(at) for at in spread(range(len(body)))]
     width, widest = int(np.bincount(body.widths).argmax()), int(body.widths.max())
-    columns = [[row[at] for row in sample if row[at:] and row[at]] for at in range(width)]
+    columns = [list(filter(None, cells)) for cells in zip_longest(*sample, [""] * width)][:width]
     names, units = list(header.names), list(header.units)
     if len(names) > widest:
         names = _rejoined(names)
@@ -33,15 +34,8 @@ def align_header(header: Header, body: Grid, doubts: list[str]) -> Header:
             units.insert(place, "")
 
     counts = f"has {sum(map(bool, names))} names, and the rows have {width} cells"
-    timed = [at for at, cells in enumerate(columns) if share(is_time, cells) > 0.8]
-    named = [at for at, name in enumerate(names) if names_time(name)]
     has_spare_numbers = any(share(is_number, cells) > 0.5 for cells in columns[len(names) :])
-    is_shifted = len(names) != width and named and timed and max(timed) < min(named)
-    is_split_date = has_spare_numbers and any(
-        stem(names[at]) in DATE and share(re.compile(r"\d{1,4}").fullmatch, columns[at]) > 0.8
-        for at in named
-    )
-    if is_shifted or is_split_date:
+    if len(names) != width and _misses_the_time(names, columns, has_spare_numbers):
         raise LineError(header.lines[0], f"the header {counts}. Correct it, or {_BY_NUMBER}.")
     _check_overflow(body, len(names))
     if width > 2 and (has_spare_numbers or any(names[widest:]) or not is_proven):
@@ -50,6 +44,15 @@ def align_header(header: Header, body: Grid, doubts: list[str]) -> Header:
             f"{'left' if is_proven else 'right'}. If they belong to other columns, {_BY_NUMBER}."
         )
     return header._replace(names=tuple(names), units=tuple(units))
+
+
+def _misses_the_time(names: list[str], columns: list[list[str]], has_spare_numbers: bool) -> bool:
+    """The name for the time stands to the right of all times, or over one part of a date."""
+    timed = [at for at, cells in enumerate(columns) if share(is_time, cells) > 0.8]
+    named = [at for at, name in enumerate(names) if names_time(name)]
+    dated = (cells for name, cells in zip(names, columns, strict=False) if stem(name) in DATE)
+    is_split = any(share(re.compile(r"\d{1,4}").fullmatch, cells) > 0.8 for cells in dated)
+    return bool(named and timed and max(timed) < min(named)) or (has_spare_numbers and is_split)
 
 
 def _rejoined(names: list[str]) -> list[str]:
@@ -98,9 +101,10 @@ def _check_overflow(body: Grid, width: int) -> None:
         if (is_number(row[width - 1]) and is_number(row[width])) or _THOUSANDS.search(
             ",".join(row)
         ):
+            no_header = f" If no number is, and no line names the columns, {_BY_NUMBER}."
             raise LineError(
                 body.lines[at],
                 f"the row has {len(row)} cells and the header {width}, so a number may be split "
-                f"at a {'comma' if body.separator == ',' else 'space'}. "
-                "Put such numbers in quotes, or give every column a name.",
+                f"at a {'comma' if body.separator == ',' else 'space'}. Put such numbers in "
+                f"quotes, or give every column a name.{no_header if has_more.all() else ''}",
             )

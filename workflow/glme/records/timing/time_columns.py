@@ -48,28 +48,17 @@ def find_clocks(table: Table, options: ReadOptions) -> list[Clock]:
         years = _year_columns([column for column in columns if column not in dates], bool(dates))
     clocks = [Clock(date=column) for column in dates]
     clocks += [_with_month_and_day(column, columns) for column in years]
-    clocks = [_with_hour(clock, columns) for clock in clocks]
+    clocks = [_with_hour(clock, columns, table.columns[-1]) for clock in clocks]
     return sorted(clocks, key=lambda clock: clock.main.number)
 
 
 def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Clock:
-    """The clock that belongs to the column of values."""
-    dates = [clock for clock in clocks if clock.date]
-    years = [clock for clock in clocks if clock.year]
-    if dates and years:
-        # A peak's date says nothing new beside its year, which may be a water year.
-        is_annual = len(years[0].main.distinct) > 0.8 * len(value)
-        by_year = is_annual and (
-            not options.year_start or years[0].main.key in vocabulary.WATER_YEAR
-        )
-        dates = [clock for clock in dates if share(HAS_YEAR.search, clock.main.sample) > 0.5]
-        clocks = years if by_year or not dates else dates
+    """The only clock; or else that of the values' own block; or else the one named plainly."""
+    clocks = _years_or_dates(clocks, len(value), options)
     if len(clocks) == 1 or _is_in_two_eras(clocks):
         return clocks[0]
-    places = [clock.main.number for clock in clocks]
-    is_side_by_side = all(after - before > 1 for before, after in pairwise(places))
     before = [clock for clock in clocks if clock.main.number < value.number]
-    if is_side_by_side and before:
+    if before and np.diff([clock.main.number for clock in clocks]).min() > 1:
         return before[-1]
     plain = [clock for clock in clocks if clock.main.key in vocabulary.DATE | vocabulary.WATER_YEAR]
     if len(plain) == 1:
@@ -78,6 +67,17 @@ def choose_clock(clocks: list[Clock], value: Column, options: ReadOptions) -> Cl
         f"several columns could give the time: {choices(clock.main.name for clock in clocks)}. "
         f"Choose one with {option('time_column', 'NAME')}. {previews([c.main for c in clocks])}"
     )
+
+
+def _years_or_dates(clocks: list[Clock], rows: int, options: ReadOptions) -> list[Clock]:
+    """A peak's date says nothing new beside its year, which may be a water year."""
+    years = [clock for clock in clocks if clock.year]
+    if len(years) in (0, len(clocks)):
+        return clocks
+    is_annual = len(years[0].main.distinct) > 0.8 * rows
+    if is_annual and (not options.year_start or years[0].main.key in vocabulary.WATER_YEAR):
+        return years
+    return [c for c in clocks if c.date and share(HAS_YEAR.search, c.main.sample) > 0.5] or years
 
 
 def _is_in_two_eras(clocks: list[Clock]) -> bool:
@@ -195,7 +195,11 @@ def _with_month_and_day(year: Column, columns: list[Column]) -> Clock:
         return Clock(year=year)
     if day := _named(nearest, vocabulary.DAY_OF_YEAR | vocabulary.DAY, 366, reach=32):
         return Clock(year=year, day=day)
-    # No names that glme knows: a month and a day stand next to the year, in either order.
+    return _by_place(year, columns)
+
+
+def _by_place(year: Column, columns: list[Column]) -> Clock:
+    """With no names that glme knows, a month and a day stand next to the year, in either order."""
     by_place = {column.number - year.number: column for column in columns}
     for places in ((1, 2), (-1, -2), (-2, -1)):
         month, day = map(by_place.get, places)
@@ -215,22 +219,31 @@ def _holds_days(column: Column, year: Column, month: Column) -> bool:
     )
 
 
-def _with_hour(clock: Clock, columns: list[Column]) -> Clock:
-    if not (clock.date or clock.day):
+def _with_hour(clock: Clock, columns: list[Column], last: Column) -> Clock:
+    """Hours are written as 06:00, or named, or stand next to the day and divide it evenly."""
+    if not (repeats(clock.date) if clock.date else clock.day):
         return clock
     others = [column for column in columns if column not in clock.columns]
-    last = max(column.number for column in clock.columns)
-    is_subdaily = repeats(clock.date) if clock.date else True
-    for column in others if is_subdaily else []:
-        is_named = column.key in vocabulary.HOUR
+    unnamed = {c.number: c for c in others if c is not last and c.key not in vocabulary.STATION}
+    place = max(column.number for column in clock.columns) + 1
+    for column in others:
         if share(lambda text: seconds_of(text) >= 0, column.sample) > 0.8:
             return replace(clock, hour=column)
-        if is_named and _counts_to(column, 2400):
+        if column.key in vocabulary.HOUR and _counts_to(column, 2400):
             return replace(clock, hour=column, minute=_named(others, vocabulary.MINUTE, 59))
-        is_next = column.number == last + 1 and column is not columns[-1]
-        if is_next and len(column.distinct) == 24 and _counts_to(column, 24):
-            return replace(clock, hour=column)
+        if column is unnamed.get(place) and (_divides(column, 24) or _divides(column, 2400)):
+            minute = unnamed.get(place + 1)
+            return replace(clock, hour=column, minute=minute if _divides(minute, 60) else None)
     return clock
+
+
+def _divides(column: Column | None, whole: int) -> bool:
+    """True for 0, 6, 12 and 18 of 24. Under a name, so few may be durations or depths."""
+    if column is None or (column.is_named and len(column.sample) < 24):
+        return False
+    numbers = sorted(map(whole_number, column.sample))
+    steps = {(after - before) * len(numbers) for before, after in pairwise(numbers)}
+    return steps == {whole} and numbers[0] >= 0 and numbers[-1] <= whole
 
 
 def _named(
