@@ -70,8 +70,7 @@ def select_parameter(
 ) -> tuple[Table, str, ReadOptions]:
     """An agency's rows of one station and one parameter, its label, and the options that are left.
 
-    The parameter is the one that `column` names; else flow; else the only one. `names_of` gives
-    the folded names by which a label may be asked for.
+    `names_of` gives the folded names by which `column` may ask for a label.
     """
     names = {name for label in labels.distinct for name in names_of(label)}
     is_column = vocabulary.fold(options.column or "") not in names and table.matches(
@@ -89,20 +88,26 @@ def select_parameter(
     table = select_station(replace(table, columns=[labels, *others]), [stations], station, log)
     labels, *others = table.columns
 
-    found = [
-        label for label in labels.distinct if vocabulary.fold(asked or "flow") in names_of(label)
-    ]
-    found = found if asked else found or labels.distinct
+    label = _chosen(labels.distinct, asked, names_of, log)
+    table = replace(table, columns=others).take(labels.map(label.__eq__, bool))
+    return table, label, options.model_copy(update=left)
+
+
+def _chosen(
+    labels: list[str], asked: str | None, names_of: Callable[[str], set[str]], log: Log
+) -> str:
+    """The parameter that is asked for; else flow; else the only one."""
+    found = [label for label in labels if vocabulary.fold(asked or "flow") in names_of(label)]
+    found = found if asked else found or labels
     if len(found) != 1:
         cause = f"{len(found)} series that could be meant" if found else f"no {quoted(str(asked))}"
         raise InputError(
             f"the station has {cause}. "
-            f"Choose with {option('column', 'NAME')} from {choices(found or labels.distinct)}."
+            f"Choose with {option('column', 'NAME')} from {choices(found or labels)}."
         )
-    if len(labels.distinct) > 1:
+    if len(labels) > 1:
         log.note(
-            f"Of the series {choices(labels.distinct)}, {quoted(found[0])} was read. "
+            f"Of the series {choices(labels)}, {quoted(found[0])} was read. "
             f"{option('column', 'NAME')} chooses another."
         )
-    table = replace(table, columns=others).take(labels.map(found[0].__eq__, bool))
-    return table, found[0], options.model_copy(update=left)
+    return found[0]

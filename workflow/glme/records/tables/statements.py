@@ -1,4 +1,8 @@
-"""What a file says of its own values: their unit, and its codes for a gap or a trace."""
+"""What a file says of its own values: their unit, and its codes for a gap or a trace.
+
+The phrases are frozen, as a misread one changes every value. A new phrase may only lead to a
+refusal that names the option to give.
+"""
 # ruff: noqa: RUF001
 
 import re
