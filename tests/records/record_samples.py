@@ -1,10 +1,15 @@
 """Made-up records with known maxima, and ways to write them down."""
 
+import csv
 import datetime as dt
 import io
 import random
+import shlex
+import zipfile
 
 import openpyxl
+
+from glme.records.options import ALIASES
 
 _random = random.Random(5)
 ANNUAL = {year: _random.randrange(2000, 30000) / 10 for year in range(1985, 2015)}
@@ -50,6 +55,30 @@ def workbook(**sheets):
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def archive(**members):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in members.items():
+            file.writestr(name, content)
+    return saved.getvalue()
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def options_in(flags):
+    """The reading options of flags such as "--header-line 0"."""
+    words = shlex.split(flags)
+    keys = (flag[2:].replace("-", "_") for flag in words[::2])
+    return {ALIASES.get(key, key): value for key, value in zip(keys, words[1::2], strict=True)}
+
+
+def shared_cases(folder):
+    cases = rows_of(folder / "CASES.csv")
+    return [(folder / case["file"], options_in(case["options"])) for case in cases]
 
 
 def maxima(record):

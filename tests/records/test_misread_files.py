@@ -1,20 +1,23 @@
 """Files in real layouts that were once misread."""
 
-import csv
-import shlex
+import pytest
+from record_samples import maxima, rows_of, shared_cases
 
-from record_samples import maxima
-
+from glme.errors import InputError
 from glme.records import ReadOptions, read_maxima
 
 
-def test_each_gives_its_right_maxima(shared):
-    folder = shared / "misread"
-    cases = list(csv.DictReader((folder / "CASES.csv").read_text().splitlines()))
-    assert len(cases) >= 23
-    for case in cases:
-        path, flags = folder / case["file"], shlex.split(case["options"])
-        options = {flag[2:]: value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
-        rows = csv.DictReader(path.with_suffix(".expected.csv").read_text().splitlines())
+@pytest.mark.parametrize(("folder", "fewest"), [("misread", 23), ("faults", 7)])
+def test_each_gives_its_right_maxima(shared, folder, fewest):
+    cases = shared_cases(shared / folder)
+    assert len(cases) >= fewest
+    wrong = []
+    for path, options in cases:
+        rows = rows_of(path.with_suffix(".expected.csv"))
         expected = {int(row["year"]): float(row["value"]) for row in rows}
-        assert maxima(read_maxima(path, ReadOptions(**options))) == expected, path.name
+        try:
+            found = maxima(read_maxima(path, ReadOptions(**options)))
+        except InputError as refusal:
+            found = str(refusal)
+        wrong += [(path.name, found)] if found != expected else []
+    assert not wrong

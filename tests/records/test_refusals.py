@@ -1,12 +1,10 @@
 """What is ambiguous is refused, with the option that settles it; what is broken, with the place."""
 
 import gzip
-import io
-import zipfile
 
 import pytest
 from pydantic import ValidationError
-from record_samples import ANNUAL, DAILY, DAILY_MAXIMA, daily, maxima, says, text, workbook
+from record_samples import ANNUAL, DAILY, DAILY_MAXIMA, archive, daily, maxima, says, text, workbook
 
 from glme.errors import InputError
 from glme.records import ReadOptions, limits, read_maxima
@@ -17,14 +15,6 @@ TWO_COLUMNS = text("year,North,South", lambda t, v: f"{t},{v / 2},{v}")
 STACKED = text("site,year,flow", lambda t, v: f"007,{t},{v}\nB 2,{t},{v / 2}")
 MONTHLY = {(t, month): v - abs(month - 5) for t, v in ANNUAL.items() for month in range(1, 13)}
 WHOLE = {t: 1000 + round(v) for t, v in ANNUAL.items()}
-
-
-def archive(**members):
-    saved = io.BytesIO()
-    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as file:
-        for name, content in members.items():
-            file.writestr(name, content)
-    return saved.getvalue()
 
 
 AMBIGUOUS = {

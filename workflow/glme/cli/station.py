@@ -82,7 +82,8 @@ def fit(
 def maxima(file: File, **flags: Any) -> None:
     """Print the annual maxima of one station, as year,value, or with a column a duration.
 
-    The settings in NAME.yaml beside the file apply, and flags override them.
+    The settings in NAME.yaml beside the file apply, and flags override them. The layout that was
+    found in a table is printed as such settings, on standard error.
 
     \b
     Examples:
@@ -99,6 +100,9 @@ def maxima(file: File, **flags: Any) -> None:
     record = read_maxima(file, settings.read_options)
     _tell_reading(file, record)
     tell("Warning", record.warnings)
+    if record.layout:
+        layout = record.layout.as_yaml(settings.read_options, leave_out=record.unused)
+        show(f"# The layout, as settings for {file.stem}.yaml\n{layout}", sys.stderr)
     show(csv_text(durations_frame(record)), sys.stdout)
 
 

@@ -4,7 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -22,7 +22,7 @@ from glme.records.grid import Grid, each_line
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Table
-from glme.records.tables.layout import find_table
+from glme.records.tables.layout import find_table, table_in
 from glme.records.tables.sheets import join_sheets, lines_a_sheet
 from glme.records.wording import choices, option, quoted
 
@@ -46,6 +46,8 @@ class Document:
     options: ReadOptions
     sheets: dict[str, Grid] = field(default_factory=dict)  # several only if there is one a year
     variables: dict[str, Variable] = field(default_factory=dict)  # of a NetCDF file
+    found: Table | None = None  # the table, once a format has asked for it
+    _grid: Grid | None = None
 
     @cached_property
     def head(self) -> list[str]:
@@ -58,23 +60,37 @@ class Document:
         lines = islice(enumerate(each_line(self.text), 1), first - 1, last)
         return {number: line for number, line in lines if line.strip()}
 
-    @cached_property
+    @property
     def grid(self) -> Grid:
-        first_sheet = next(iter(self.sheets.values()), None)
-        return first_sheet or split_text(self.text, self.options.data_lines)
+        if self._grid is None:
+            self._grid = self._split(self.options)
+        return self._grid
 
-    @cached_property
+    @property
     def table(self) -> Table:
-        if len(self.sheets) > 1:
-            return join_sheets(self.sheets, self.options)
-        return find_table(self.grid, self.options)
+        if self.found is None and len(self.sheets) > 1:
+            self.found = join_sheets(self.sheets, self.options)
+        elif self.found is None:
+            self.found = find_table(self.grid, self.options)
+        return self.found
+
+    def table_at(self, first: int, last: int, header_line: int | None = None) -> Table:
+        """For a format that knows where its data are. The user still has the last word."""
+        known = {"data_lines": (first, last), "header_line": header_line}
+        given = self.options.model_dump(include=set(known), exclude_none=True)
+        options = self.options.model_copy(update=known | given)
+        return table_in(self._split(options), options)
+
+    def _split(self, options: ReadOptions) -> Grid:
+        first_sheet = next(iter(self.sheets.values()), None)
+        return first_sheet or split_text(self.text, options.data_lines, options.header_line)
 
     def filled_lines(self) -> np.ndarray:
         if len(self.sheets) > 1:
             step, grids = lines_a_sheet(self.sheets), enumerate(self.sheets.values())
             return np.concatenate([grid.lines + place * step for place, grid in grids])
-        if "grid" in vars(self):  # which is quicker, where a format has made it
-            return self.grid.lines
+        if self._grid is not None:  # which is quicker, where a format has made it
+            return self._grid.lines
         return np.flatnonzero([bool(line.strip()) for line in each_line(self.text)]) + 1
 
     def place_of(self, line: int) -> str:
@@ -84,14 +100,11 @@ class Document:
         place, row = divmod(line, lines_a_sheet(self.sheets))
         return f"Line {line} is row {row} of the sheet {quoted(list(self.sheets)[place])}."
 
-    def table_at(self, first: int, last: int, header_line: int | None = None) -> Table:
-        """For a format that knows where its data are. The user still has the last word."""
-        known = {"data_lines": (first, last), "header_line": header_line}
-        given = self.options.model_dump(include=set(known), exclude_none=True)
-        return replace(self, options=self.options.model_copy(update=known | given)).table
 
-
-def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
+def open_document(
+    path: Path, options: ReadOptions, log: Log, members: tuple[str, ...] = ()
+) -> Document:
+    """`members` are the starts of the names that agencies give to the data in their archives."""
     try:
         limits.check_bytes(path.stat().st_size)
         with path.open("rb") as file:
@@ -101,12 +114,13 @@ def open_document(path: Path, options: ReadOptions, log: Log) -> Document:
     limits.check_bytes(len(data))
 
     try:
-        data = _unpack(data, options, log)
+        data = _unpack(data, options.sheet, members, log)
         is_workbook = _is_zip(data) and settings_part(_open_zip(data))
     except _DAMAGE as error:
         raise InputError(f"the workbook or archive is damaged ({error}). Save it again.") from error
     if is_workbook or data.startswith(XLS_SIGNATURE):
-        return _from_sheets(read_sheets(data, options.sheet, log), options, log)
+        sheet = None if "sheet" in log.settled else options.sheet  # or it chose from an archive
+        return _from_sheets(read_sheets(data, sheet, log), options, log)
     if data.startswith(netcdf.SIGNATURES):
         text, variables = as_table(data, log)
         return Document(text, options, variables=variables)
@@ -140,12 +154,14 @@ def _from_sheets(sheets: dict[str, Grid], options: ReadOptions, log: Log) -> Doc
     return Document("\n".join(lines), options)
 
 
-def _unpack(data: bytes, options: ReadOptions, log: Log) -> bytes:
+def _unpack(data: bytes, wanted: str | None, members: tuple[str, ...], log: Log) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
         limits.check_bytes(len(data), "unpacks to")
     elif _is_zip(data) and not settings_part(archive := _open_zip(data)):
-        member = _data_member(archive.namelist(), options.sheet)
+        member = _data_member(archive.namelist(), wanted, members)
+        if member == wanted:
+            log.settle(sheet=wanted)
         log.note(f"Read {quoted(member)} from the archive.")
         data = archive.read(member)
     return data
@@ -162,7 +178,7 @@ def _open_zip(data: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def _data_member(names: list[str], wanted: str | None) -> str:
+def _data_member(names: list[str], wanted: str | None, members: tuple[str, ...]) -> str:
     if "mimetype" in names or "[Content_Types].xml" in names:
         raise InputError(
             "the file is an office document but not xlsx, xls or ods. Save it as CSV or xlsx."
@@ -170,8 +186,7 @@ def _data_member(names: list[str], wanted: str | None) -> str:
     if wanted in names:
         return str(wanted)
     files = [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX")]
-    # DWD packs one "produkt" file among its metadata.
-    files = [name for name in files if name.startswith("produkt_")] or files
+    files = [name for name in files if name.startswith(members)] or files
     if len(files) != 1:
         raise InputError(
             f"the archive holds {choices(files)}. Choose one with {option('sheet', 'NAME')}."

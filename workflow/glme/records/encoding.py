@@ -21,6 +21,7 @@ _SAMPLE = 100_000  # bytes
 
 def decode(data: bytes, encoding: str | None, log: Log) -> str:
     """The text, with Unix line ends and no byte-order marks."""
+    log.settle(encoding=encoding)  # a guess could garble the names once the file is saved again
     encoding = encoding or _unicode_form(data) or _code_page(data, log)
     try:
         text = data.decode(encoding)

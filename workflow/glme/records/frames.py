@@ -12,10 +12,10 @@ from pydantic import ValidationError
 
 from glme.errors import InputError
 from glme.records.dated import dated_values
-from glme.records.document import open_document
 from glme.records.options import ALIASES, ReadOptions
-from glme.records.reader import format_of, naming, placing, read_maxima, series_of
+from glme.records.reader import format_of, naming, open_file, placing, read_maxima, series_of
 from glme.records.record import Log, Record
+from glme.records.unused import unused_options
 from glme.records.wording import choices, option
 
 _ATTRIBUTES = ("unit", "title", "quantity", "format", "year_start", "notes", "warnings", "reading")
@@ -109,9 +109,10 @@ def read_series(path: str | os.PathLike[str], **reading_options: Any) -> pd.Seri
     `unit`, `title`, `quantity`, `notes`, `warnings` and `left_out`.
     """
     options, log = _options(reading_options), Log()
-    with naming(path), placing(document := open_document(Path(path), options, log)):
+    with naming(path), placing(document := open_file(Path(path), options, log)):
         series = series_of(document, format_of(document), options, log)
         dated = dated_values(series, options, log)
+    log.warnings += unused_options(options, series, log.settled).values()
     _issue(path, log.warnings)
     dated.attrs = {name: getattr(series, name) for name in ("unit", "title", "quantity")} | {
         "notes": tuple(log.notes),

@@ -11,13 +11,13 @@ import numpy as np
 from glme.errors import InputError
 from glme.records import vocabulary
 from glme.records.cells import is_number
-from glme.records.document import Document, open_document
+from glme.records.document import Document
 from glme.records.files.workbook import SeveralSheets
 from glme.records.formats import Format
 from glme.records.options import ReadOptions
-from glme.records.reader import format_of, naming, read_document, read_maxima
+from glme.records.reader import format_of, naming, open_file, read_document, read_maxima
 from glme.records.record import Log, Record
-from glme.records.table import Table
+from glme.records.table import Column, Table
 from glme.records.tables.stacked import (
     SeveralStations,
     sole_station,
@@ -67,7 +67,7 @@ def open_stations(
     log = Log()
     with naming(path):
         try:
-            splitter = _Splitter(path, open_document(path, options, log), copy.deepcopy(log))
+            splitter = _Splitter(path, open_file(path, options, log), copy.deepcopy(log))
         except SeveralSheets as sheets:
             if not side_by_side:
                 raise
@@ -78,7 +78,7 @@ def open_stations(
             return splitter.by_column()
         try:
             record = read_document(splitter.document, options, log)
-            table = vars(splitter.document).get("table")
+            table = splitter.document.found
             return Contents(record, id=sole_station(table) if table else "")
         except SeveralStations as several:
             found = splitter.by_rows(several, is_region)
@@ -117,22 +117,7 @@ class _Splitter:
             )
         if stacks_stations(table):
             raise InputError("the stations are under each other here. Leave out `side_by_side`.")
-        times = [column for clock in find_clocks(table, options) for column in clock.columns]
-        shared = [*times, *(c for name in options.covariates for c in table.matches(name))]
-        found = [c for c in measurements(table, shared) if c.key not in vocabulary.SUMMARY]
-        if not times or not found:
-            raise InputError(
-                "stations side by side need a column of years or dates, and a column of values "
-                f"each. If it has times, name their column with {option('time_column', 'NAME')}."
-            )
-        above = table.skipped.get("above the table", ())
-        is_header = vocabulary.names_time(times[0].name) or not len(above)
-        if not is_header and all(is_number(column.name) for column in found):
-            raise InputError(
-                f"the line above the data starts with {quoted(times[0].name)}, and may not name "
-                f"the stations. Give {option('header_line', 'LINE')} and "
-                f"{option('data_lines', 'FIRST-')}."
-            )
+        shared, found = _station_columns(table, options)
         parts = []
         for column in found:
             own = replace(table, columns=[c for c in table.columns if c is column or c in shared])
@@ -146,18 +131,7 @@ class _Splitter:
         return Contents(None, parts, [], [warning] if others else [])
 
     def by_rows(self, several: SeveralStations, is_region: bool) -> Contents:
-        stations, keys = list(several.lines), several.keys
-        if not (several.named or is_region):
-            raise InputError(f"{several} If they are the stations of a region, head it 'station'.")
-        distinct = [
-            k for k in several.named if len({each[k] for each in stations}) == len(stations)
-        ]
-        if 0 < len(several.named) < len(keys) and not distinct:
-            series = next(cell for k, cell in enumerate(stations[0]) if k not in several.named)
-            raise InputError(
-                f"{several} For a region, take one series of every station, as with "
-                f"--station {quoted(series)}."
-            )
+        stations, keys, distinct = list(several.lines), several.keys, _ids(several, is_region)
         names = {each[distinct[0]] if distinct else "/".join(each): each for each in stations}
         headings = "/".join(keys[k].name for k in distinct[:1] or range(len(keys)))
         notes = [f"The stations are those under {quoted(headings)} in {self.path.name}."]
@@ -165,20 +139,19 @@ class _Splitter:
         self.log.lines.append(np.concatenate(list(several.lines.values())))  # each has its owner
 
         # A format that makes its own table is given the whole file for each station.
-        table = vars(self.document).get("table")
-        own = [c for c in table.columns for key in keys if c.codes is key.codes] if table else []
-        groups = spellings(names) if len(own) == len(keys) else {name: [name] for name in names}
+        table = self.document.found
+        if table and not {id(key.codes) for key in keys} <= {id(c.codes) for c in table.columns}:
+            table = None
         parts = []
-        for name, group in groups.items():
+        for name, group in (spellings(names) if table else {n: [n] for n in names}).items():
             station = names[name]
-            if len(own) == len(keys):
+            if table:
                 lines = np.concatenate([several.lines[names[each]] for each in group])
-                cells = {key.number: cell for key, cell in zip(keys, station, strict=True)}
-                read = self._reader(_labelled(self.document.table, lines, cells), {"station": None})
+                read = self._reader(_labelled(table, lines, keys, station), {"station": None})
             else:
                 read = self._reader(None, {"station": "/".join(station)})
             title = ", ".join(station[k] for k in several.named if station[k] != name and distinct)
-            parts.append(Part(name, title, read, stacked=len(own) == len(keys)))
+            parts.append(Part(name, title, read, stacked=bool(table)))
             notes += [same_station_note(group)] if group[1:] else []
         return Contents(None, parts, notes + several.log.notes, several.log.warnings)
 
@@ -188,19 +161,55 @@ class _Splitter:
                 for key in _OF_THE_FILE:
                     if getattr(options, key) != getattr(self.document.options, key):
                         raise InputError(f"`{key}` belongs in the settings of the whole file.")
-                document = copy.copy(self.document)
-                document.options = options.model_copy(update=choice)
-                vars(document).update({"table": table} if table else {})
+                own = options.model_copy(update=choice)
+                document = replace(self.document, options=own, found=table or self.document.found)
                 log = copy.deepcopy(self.log)
                 if table:
                     warn_of_other_names(table, log)
-                return read_document(document, document.options, log, self._format)
+                return read_document(document, own, log, self._format)
 
         return read
 
 
-def _labelled(table: Table, lines: np.ndarray, cells: dict[int, str]) -> Table:
-    """These lines, with one spelling on each of them in the columns whose numbers are given."""
+def _ids(several: SeveralStations, is_region: bool) -> list[int]:
+    """The places of the keys that are headed as stations, and differ in every part."""
+    stations = list(several.lines)
+    if not (several.named or is_region):
+        raise InputError(f"{several} If they are the stations of a region, head it 'station'.")
+    distinct = [k for k in several.named if len({each[k] for each in stations}) == len(stations)]
+    if 0 < len(several.named) < len(several.keys) and not distinct:
+        series = next(cell for k, cell in enumerate(stations[0]) if k not in several.named)
+        raise InputError(
+            f"{several} For a region, take one series of every station, as with "
+            f"--station {quoted(series)}."
+        )
+    return distinct
+
+
+def _station_columns(table: Table, options: ReadOptions) -> tuple[list[Column], list[Column]]:
+    """The columns that stations side by side share, of times and covariates; and their own."""
+    times = [column for clock in find_clocks(table, options) for column in clock.columns]
+    shared = [*times, *(c for name in options.covariates for c in table.matches(name))]
+    found = [c for c in measurements(table, shared) if c.key not in vocabulary.SUMMARY]
+    if not times or not found:
+        raise InputError(
+            "stations side by side need a column of years or dates, and a column of values "
+            f"each. If it has times, name their column with {option('time_column', 'NAME')}."
+        )
+    above = table.skipped.get("above the table", ())
+    is_header = vocabulary.names_time(times[0].name) or not len(above)
+    if not is_header and all(is_number(column.name) for column in found):
+        raise InputError(
+            f"the line above the data starts with {quoted(times[0].name)}, and may not name "
+            f"the stations. Give {option('header_line', 'LINE')} and "
+            f"{option('data_lines', 'FIRST-')}."
+        )
+    return shared, found
+
+
+def _labelled(table: Table, lines: np.ndarray, keys: list[Column], station: tuple) -> Table:
+    """These lines, with the one spelling of their station on each of them."""
+    cells = {key.number: cell for key, cell in zip(keys, station, strict=True)}
     part = table.take(np.isin(table.lines, lines))
     columns = [
         replace(c, texts=np.array(["", cells[c.number]], object), codes=np.ones_like(c.codes))

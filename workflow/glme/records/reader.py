@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,15 @@ from glme.records.durations.maxima import maxima_over
 from glme.records.durations.measures import Measured, measure_of
 from glme.records.durations.tables import chosen, columns_by_duration, side_by_side
 from glme.records.excerpt import describe_reading
-from glme.records.formats import FORMATS, Format
+from glme.records.formats import FORMATS, TABLE, Format
+from glme.records.layout import Layout
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.record import Log, Record, if_short
 from glme.records.series import Series
 from glme.records.tables.numbers import side_of
 from glme.records.tables.value_column import SeveralColumns
+from glme.records.unused import unused_options
 from glme.records.wording import LineError, option, spans
 
 _NO_OPTIONS = ReadOptions()
@@ -40,7 +43,11 @@ def read_maxima(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS
     """
     log = Log()
     with naming(path):
-        return read_document(open_document(Path(path), options, log), options, log)
+        return read_document(open_file(Path(path), options, log), options, log)
+
+
+def open_file(path: Path, options: ReadOptions, log: Log) -> Document:
+    return open_document(path, options, log, tuple(each.member for each in FORMATS if each.member))
 
 
 @contextmanager
@@ -78,9 +85,8 @@ def series_of(document: Document, file_format: Format, options: ReadOptions, log
     """In its final unit."""
     series = file_format.read(document, options, log)
     series.quantity = series.quantity or quantity_of(series.column.name, series.unit)
-    series.file_unit = series.unit and series.unit + f" / {series.divisor:g}" * (
-        series.divisor != 1
-    )
+    is_scaled = series.unit and series.divisor != 1
+    series.file_unit = f"{series.unit} / {series.divisor:g}" if is_scaled else series.unit
     series.rescale(options.factor, log)
     _report_other_lines(document, series, log)
     return series
@@ -93,6 +99,7 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
     except SeveralColumns as several:
         if not (names := columns_by_duration(several, before, document.head)):
             raise
+        before.settle(column=None)
         logs = {duration: copy.deepcopy(before) for duration in names}
         columns = {
             duration: series_of(
@@ -108,6 +115,8 @@ def _read(document: Document, file_format: Format, options: ReadOptions, log: Lo
             raise InputError(f"a measure or a correction needs a {option('duration', 'TIME')}.")
         else:
             return _record(series, file_format, options, log)
+    for one, other in permutations(logs.values(), 2):  # what bears on one bears on the file
+        one.settle(**other.settled)
     measured = measure_of(columns, options)
     records = {
         duration: _record(series, file_format, options, logs[duration], duration, measured)
@@ -136,6 +145,7 @@ def _record(
         for covariate in options.covariates
     }
     _warn(series, maxima, log)
+    unused = unused_options(options, series, log.settled)
     return Record(
         years=None if maxima.row_years is None else maxima.row_years[maxima.rows],
         values=maxima.values,
@@ -146,7 +156,7 @@ def _record(
         column=series.column.name,
         year_start=maxima.year_start,
         notes=tuple(log.notes),
-        warnings=tuple(log.warnings),
+        warnings=(*unused.values(), *log.warnings),
         left_out=tuple(log.left_out),
         sides=_sides(series, maxima.rows),
         historic=_historic(series, with_historic, maxima),
@@ -158,6 +168,8 @@ def _record(
         duration=duration,
         measure=measured.measure if measured else None,
         months=options.months,
+        layout=Layout.of(log.settled) if file_format is TABLE else None,
+        unused=unused,
     )
 
 

@@ -1,12 +1,13 @@
 """The result of reading a file, with the account of how it was reached."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from glme.phrases import listing
 from glme.records.annual.seasons import season
+from glme.records.layout import Layout
 from glme.records.options import Measure
 from glme.records.quantity import Quantity
 from glme.records.wording import count, spans
@@ -48,6 +49,8 @@ class Record:
     the options ask to keep it.
     The values may be over a `duration`, as the `measure` says, or of some `months`. If there are
     several durations, `by_duration` has a column for each, and `duration` is the nearest to a day.
+    `layout` is None where the format fixes it. `unused` gives the warning for each option that was
+    given and has no effect.
     """
 
     years: np.ndarray | None
@@ -72,11 +75,13 @@ class Record:
     measure: Measure | None = None
     months: tuple[int, ...] = ()
     by_duration: "pd.DataFrame | None" = None
+    layout: Layout | None = None
+    unused: dict[str, str] = field(default_factory=dict)
 
     @property
     def scope(self) -> str:
         """Such as "over 3 days, in June to August"; empty for plain annual maxima."""
-        parts = [f"over {self.duration}"] * bool(self.duration)
+        parts = [f"over {self.duration}"] if self.duration else []
         return ", ".join(parts + ([f"in {season(self.months)}"] if self.months else []))
 
 
@@ -88,6 +93,14 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     lines: list[np.ndarray] = field(default_factory=list)  # those that are reported as left out
+    settled: dict[str, Any] = field(default_factory=dict)  # by reading option
+
+    def settle(self, **options: Any) -> None:
+        """Says that these options bear on the file, and which value each has, given or guessed.
+
+        None stands for a guess that no value of the option would repeat. The first word stands.
+        """
+        self.settled = options | self.settled
 
     def note(self, sentence: str) -> None:
         self.notes.append(sentence)
@@ -108,3 +121,4 @@ class Log:
         self.notes += other.notes
         self.warnings += other.warnings
         self.left_out += other.left_out
+        self.settle(**other.settled)

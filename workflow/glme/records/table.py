@@ -83,6 +83,7 @@ class Table:
     remarks: list[str] = field(default_factory=list)  # the text around the data
     skipped: dict[str, np.ndarray] = field(default_factory=dict)  # lines, by the reason
     doubts: list[str] = field(default_factory=list)  # about the layout, to warn of
+    settled: dict[str, Any] = field(default_factory=dict)  # the options that say where it is
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -115,6 +116,14 @@ class Table:
             lambda column: str(column.number) == wanted,
         ]
         return next((found for test in tests if (found := list(filter(test, self.columns)))), [])
+
+    def label(self, column: Column) -> str:
+        """What an option calls the column: its name, or its number if the name is shared."""
+        return column.name if self.matches(column.name) == [column] else str(column.number)
+
+    def at(self, columns: list[Column]) -> list[Column]:
+        """Its own columns in the places of these, which may have other rows."""
+        return [own for own in self.columns if own.number in {c.number for c in columns}]
 
     def choose(self, wanted: str, key: str) -> Column:
         """The column that the option `key` asks for."""

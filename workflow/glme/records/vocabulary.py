@@ -66,6 +66,10 @@ AUXILIARY = _folded(
     " symbol attributes lat latitude lon long longitude elev altitude index rank count"
     " section period days completeness times timestamp remarks comment comments note notes"
 )
+_FACTS = _folded(
+    "lat latitude lon long longitude easting northing elev elevation altitude area catchment basin"
+    " country state opened closed start end from to"
+)
 SUMMARY = _folded(
     "total totals sum subtotal mean average avg median max maximum min minimum sd std stdev count"
     " summe mittel mittelwert moyenne somme media promedio suma итого รวม เฉลี่ย 合计 合計 平均"
@@ -114,6 +118,13 @@ UNITS = _folded(
 
 def names_time(name: str) -> bool:
     return stem(name) in YEAR | DATE
+
+
+def names_fact(names: tuple[str, ...]) -> bool:
+    """True for a header of which each name is a fact about a station, as in id,lat,lon."""
+    others = [name for name in names if stem(name) not in STATION - {"gauge", "gage", "pegel"}]
+    last_words = (words(_BRACKETED.sub("", name))[-1:] for name in others)
+    return len(names) > 1 and all(map(_FACTS.intersection, last_words))
 
 
 def is_unit(text: str) -> bool:

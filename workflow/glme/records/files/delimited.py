@@ -27,10 +27,13 @@ def unwrapped(text: str) -> str:
     return "\n".join(line[1:-1].replace('""', '"') if line[:1] == '"' else line for line in lines)
 
 
-def split_text(text: str, data_lines: tuple[int, int] | None = None) -> Grid:
+def split_text(text: str, data_lines: tuple[int, int] | None, header_line: int | None) -> Grid:
+    """The separator is that of the lines that are named."""
     first, last = data_lines or (1, None)
     part = "\n".join(islice(each_line(text), first - 1, last)) if data_lines else text
     sample = sample_lines(part)
+    if header_line and header_line < first:
+        sample[:0] = islice(each_line(text), header_line - 1, header_line)
     separator = _find_separator(sample)
     batches: Iterator[Batch]
     if separator == " ":
@@ -118,11 +121,13 @@ def _is_one_column(lines: list[str]) -> bool:
     is_numeric = len(numeric) > len(with_digits) / 2 and all(map(_ONE_NUMBER.fullmatch, numeric))
     if start is None or not is_numeric:
         return False
-    leads = [re.split(r"[,\s]", line)[0] for line in numeric if re.search(r"[,\s]", line)]
-    if not leads:
-        return True
-    has_two_names = start > 0 and re.fullmatch(r"[^,]+,[^,\s][^,]*", lines[start - 1])
+    return not _are_pairs(numeric, lines[start - 1] if start else "")
+
+
+def _are_pairs(lines: list[str], header: str) -> bool:
+    """The parts before the comma or space are years or count on, or the header has two names."""
+    leads = [re.split(r"[,\s]", line)[0] for line in lines if re.search(r"[,\s]", line)]
     counts = [int(lead) for lead in leads if lead.isdecimal()]
     steps = sum(abs(after - before) == 1 for before, after in pairwise(counts))
-    are_years = all(map(is_year, leads)) or steps > 0.7 * len(leads)
-    return not are_years and not (has_two_names and len(leads) == len(numeric))
+    is_named = re.fullmatch(r"[^,]+,[^,\s][^,]*", header) and len(leads) == len(lines)
+    return bool(leads and (all(map(is_year, leads)) or steps > 0.7 * len(leads) or is_named))

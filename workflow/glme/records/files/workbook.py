@@ -1,7 +1,7 @@
 """The cells of a workbook, as the text that a CSV file would hold.
 
 openpyxl reads xlsx, a row at a time and with dates before 1900. calamine does neither, but reads
-what openpyxl cannot: xls and ods.
+what openpyxl cannot: xls, ods, and an xlsx whose widths or styles break the standard.
 """
 
 import datetime as dt
@@ -47,53 +47,72 @@ class SeveralSheets(InputError):
 def read_sheets(data: bytes, wanted: str | None, log: Log) -> dict[str, Grid]:
     """The sheet that was asked for, or else the only one with data, or else a sheet a year."""
     sheets = _load(data, wanted)
-    sizes = {name: _data_rows(grid) for name, grid in sheets.items()}
-    names = [name for name, size in sizes.items() if size >= _FEWEST_DATA_ROWS]
-    names = names or [name for name, size in sizes.items() if size]
+    sizes = {name: size for name, grid in sheets.items() if (size := _data_rows(grid))}
+    names = [name for name, size in sizes.items() if size >= _FEWEST_DATA_ROWS] or list(sizes)
     if not names:
         raise InputError(
             "the workbook has no numbers. If its cells are formulas, open it and save it again."
         )
-    yearly = [name for name, size in sizes.items() if size and year_in(name)]
+    yearly = list(filter(year_in, sizes))
     if len(set(map(year_in, yearly))) == len(yearly) > max(len(names) / 2, 1):
         names = yearly
     elif len(names) > 1:
         raise SeveralSheets(
             f"several sheets hold data: {choices(names)}. "
             f"Choose one with {option('sheet', 'NAME')}. {SIDE_BY_SIDE}",
-            [name for name, size in sizes.items() if size],
+            list(sizes),
         )
-    log.note(f"Read the sheet{'s' * (len(names) > 1)} {choices(names)}.")
-    for name in (name for name, size in sizes.items() if size and name not in names):
+    log.settle(sheet=None if names[1:] else names[0])
+    log.note(f"Read the {'sheets' if names[1:] else 'sheet'} {choices(names)}.")
+    for name in (name for name in sizes if name not in names):
         log.leave_out(f"the sheet {quoted(name)}", "not part of this series")
     return {name: sheets[name] for name in names}
 
 
 def _load(data: bytes, wanted: str | None) -> dict[str, Grid]:
-    sheets: dict[str, Grid] = {}
     try:
-        settings, by_library = data, _by_calamine
-        if not data.startswith(XLS_SIGNATURE):
-            archive = zipfile.ZipFile(io.BytesIO(data))
-            settings = archive.read(part := settings_part(archive) or "")
-            if part == "content.xml":
-                _check_ods_size(settings)
-            else:
-                by_library = _by_openpyxl
-                data = _from_strict(archive) if _STRICT.search(settings) else data
-        is_from_1904 = _FROM_1904.search(settings) is not None
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            for name, rows in by_library(data, wanted):
-                grid = Grid.of(batched(list(map(_text, row)) for row in rows))
-                sheets[name] = replace(grid, is_from_1904=is_from_1904)
-                limits.check_size(0, sum(len(grid.codes) for grid in sheets.values()))
+        if data.startswith(XLS_SIGNATURE):
+            return _grids(_by_calamine(data, wanted), data)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        settings = archive.read(part := settings_part(archive) or "")
+        if part == "content.xml":
+            _check_ods_size(settings)
+            return _grids(_by_calamine(data, wanted), settings)
+        data = _from_strict(archive) if _STRICT.search(settings) else data
+        try:
+            return _grids(_by_openpyxl(data, wanted), settings)
+        except InputError:
+            raise
+        except (TypeError, ValueError, LookupError):  # it objects to much that holds no cell
+            _check_xlsx_size(archive)
+            return _grids(_by_calamine(data, wanted), settings)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the libraries have no one class, and a panic is no Exception
         raise InputError(
             f"the workbook is damaged or has a password ({error}). Save it as CSV or xlsx."
         ) from error
-    return sheets
+
+
+def _grids(sheets: Iterator[tuple[str, Iterable]], settings: bytes) -> dict[str, Grid]:
+    grids, is_from_1904 = {}, _FROM_1904.search(settings) is not None
+    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        for name, rows in sheets:
+            grid = Grid.of(batched(list(map(_text, row)) for row in rows))
+            grids[name] = replace(grid, is_from_1904=is_from_1904)
+            limits.check_size(0, sum(len(grid.codes) for grid in grids.values()))
+    return grids
+
+
+def _check_xlsx_size(archive: zipfile.ZipFile) -> None:
+    """calamine would make every cell up to the furthest."""
+    from openpyxl.utils import column_index_from_string
+
+    for name in archive.namelist():
+        if cells := re.findall(rb"""\sr=["']([A-Z]{1,3})(\d+)""", archive.read(name)):
+            rows = max(int(row) for _, row in cells)
+            width = max(column_index_from_string(letters.decode()) for letters, _ in cells)
+            limits.check_size(rows, rows * width)
 
 
 def _from_strict(archive: zipfile.ZipFile) -> bytes:
@@ -164,6 +183,9 @@ def _text(value: object) -> str:
     if isinstance(value, dt.datetime):  # stored as a fraction of a day, so not to the second
         moment = (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
         return moment.removesuffix(" 00:00:00")
+    if isinstance(value, dt.timedelta):  # a time of day in a format that allows 24:00
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float):
         text = f"{value:.15g}"
         # A fourth decimal keeps a stored 1.234 from looking like a thousand.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from glme.records.cells import whole_number
 from glme.records.document import Document
 from glme.records.options import ReadOptions
 from glme.records.record import Log
@@ -18,11 +17,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: ReadOptions, log: Log) -> Series:
-    series = read_table(document.table, options, log)
-    # Australia's Bureau of Meteorology says over how many days each total was gathered.
-    if days := series.table.get("Period over which rainfall was measured"):
-        series.cautions["The maximum is a multi-day total"] = days.map(whole_number, int) > 1
-    return series
+    return read_table(document.table, options, log)
 
 
 def read_table(

@@ -13,6 +13,7 @@ from glme.records.table import Column, Table
 from glme.records.wording import LineError, option, quoted
 
 _OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _SPELLINGS = {
     mark: re.compile(
@@ -39,11 +40,15 @@ def find_decimal_mark(
     table: Table, column: Column, numbers: dict[str, str], options: ReadOptions, log: Log
 ) -> str | None:
     """The column's decimal mark, or None if each number shows its own. `numbers` is by cell."""
-    if options.decimal:
-        return "." if options.decimal == "point" else ","
     shown = _marks_shown(numbers.values())
     doubtful = [cell for cell, number in numbers.items() if _EITHER.fullmatch(number)]
+    if options.decimal:
+        if shown or doubtful:
+            log.settle(decimal=options.decimal)
+        return "." if options.decimal == "point" else ","
     if not doubtful:
+        if len(shown) == 1:
+            log.settle(decimal=_NAMES[min(shown)])
         if "," in shown:
             log.note(f"The column {quoted(column.name)} has decimal commas.")
         return None
@@ -59,6 +64,7 @@ def find_decimal_mark(
             f"{quoted(example)} could be {to_float(example, '.'):g} or {to_float(example, ','):g}, "
             f"and the other numbers do not settle it. Give {option('decimal', 'point or comma')}.",
         )
+    log.settle(decimal=_NAMES[mark])
     if mark == "," or "," in example:
         reading = f"Numbers such as {quoted(example)} were read as {to_float(example, mark):g}."
         if is_proven:
@@ -93,14 +99,18 @@ def _likely_mark(table: Table, numbers: list[str]) -> str | None:
     if len(whole) > 1 and median(whole) > max(100, 5 * as_decimals):
         return None if (sign, table.separator) == (".", ",") else _OTHER[sign]
 
-    cells = (cell for column in table.columns for cell in column.sample)
-    elsewhere = _marks_shown(cell for cell in cells if is_number(cell) and not is_date(cell))
-    if len(elsewhere) == 1:
-        return elsewhere.pop()
-    # A coordinate or a missing-value code above the table shows how its program writes numbers.
-    written = set(re.findall(r"\d([.,])\d{4,}(?![.,\d])|-99+([.,])0+", " ".join(table.remarks)))
-    if {"".join(marks) for marks in written} == {sign}:
-        return sign
+    if elsewhere := _mark_elsewhere(table, sign):
+        return elsewhere
     if table.separator == ";":  # as spreadsheets save where the comma is the decimal mark
         return "," if sign == "," else None
     return "." if sign == "." or table.separator == "," else None
+
+
+def _mark_elsewhere(table: Table, sign: str) -> str | None:
+    """That of the other columns, or of a coordinate or a missing-value code above the table."""
+    cells = (cell for column in table.columns for cell in column.sample)
+    shown = _marks_shown(cell for cell in cells if is_number(cell) and not is_date(cell))
+    if len(shown) == 1:
+        return shown.pop()
+    written = re.findall(r"\d([.,])\d{4,}(?![.,\d])|-99+([.,])0+", " ".join(table.remarks))
+    return sign if set(map("".join, written)) == {sign} else None

@@ -13,10 +13,10 @@ from glme.records.files.aligned import place_short_rows
 from glme.records.grid import Grid, Row, batched
 from glme.records.options import ReadOptions
 from glme.records.table import SECTION, Column, Table, text_column
-from glme.records.tables.body import Body, find_body
+from glme.records.tables.body import Body, doubt_of_lines, find_body
 from glme.records.tables.day_labels import year_columns
 from glme.records.tables.footers import without_text_rows
-from glme.records.tables.header import column_unit
+from glme.records.tables.header import column_unit, read_header
 from glme.records.tables.header_alignment import align_header
 from glme.records.tables.runs import is_damaged
 from glme.records.timing.years import year_of
@@ -26,6 +26,15 @@ _MOST_REMARKS = 500  # lines
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Table:
+    """With a doubt, if the options cut the record short."""
+    table = table_in(grid, options)
+    is_turned = table.lines[0] in table.header_lines
+    if (options.data_lines or options.header_line) and not is_turned:
+        table.doubts += doubt_of_lines(grid, table.lines, options)
+    return table
+
+
+def table_in(grid: Grid, options: ReadOptions) -> Table:
     if table := _with_days_down(grid, options):
         return table
     if (start := _row_of_years(grid, options)) is not None:
@@ -72,7 +81,23 @@ def _upright(grid: Grid, options: ReadOptions) -> Table:
     }
     remarks = list(map(grid.text, others[:_MOST_REMARKS]))
     table = Table(columns, data.lines, grid.separator, header.lines, remarks, skipped, body.doubts)
+    table.settled = _as_options(grid, body)
     return without_text_rows(table)
+
+
+def _as_options(grid: Grid, body: Body) -> dict:
+    """The options that name these lines. Data that end the file may grow, so their end is open."""
+    run, first, last = body.runs[0], body.rows[0], body.rows[-1]
+    if last - first >= len(body.rows):  # another table stands among them
+        return {"header_line": None}
+    lines = (
+        int(grid.lines[first]),
+        int(grid.lines[last]) if last < len(grid) - 1 else limits.MAX_ROWS,
+    )
+    line = run.header.lines[0] if run.header.lines else 0
+    named = read_header(grid, range(run.start), np.arange(run.start, run.stop), 0, line)
+    is_one_line = (named.names, named.units) == (run.header.names, run.header.units)
+    return {"header_line": int(line) if is_one_line else None, "data_lines": lines}
 
 
 def _text_between(grid: Grid, body: Body) -> list[int]:
@@ -153,6 +178,7 @@ def _turned(grid: Grid, start: int, options: ReadOptions) -> Table:
         header_lines=tuple(grid.lines[rows].tolist()),
         remarks=list(map(grid.text, range(start))),
         skipped={"above the table": grid.lines[:start]},
+        settled={"header_line": int(grid.lines[start]) if len(grid) > 1 else None},
     )
 
 

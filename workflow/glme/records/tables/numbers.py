@@ -13,16 +13,17 @@ from glme.records.record import Log
 from glme.records.table import Column, Table
 from glme.records.tables.decimal_mark import find_decimal_mark, to_float
 from glme.records.vocabulary import TRACE, fold, is_unit
-from glme.records.wording import LineError, option, quoted
+from glme.records.wording import LineError, option, quoted, spans
 
 _PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", 0xFF0D: "-", 0xFF0E: ".", 0xFF0C: ",", 0x2019: "'"}
+_PLAIN_SIGNS |= {0xFF09: ")", 0xFF3D: "]"}
 _MARKED_NUMBER = re.compile(
     r"(?P<bound>[<>≤≥~]?)\s*"
     r"(?P<number>[-+]?[.,]?\d(?:[\d.,']|\s(?=\d))*(?:[eE][-+]?\d+)?)"
     r"\s*(?P<suffix>.*)"
 )
 # Letters that agencies use as flags; not O, I or l, which are mistyped digits, nor k or M.
-_FLAG = re.compile(r"[*†‡#?]+|[(\[]?(?i:[a-er]|p|est\.?)[)\]]?")
+_FLAG = re.compile(r"[*†‡#?]+|[)\]]|[(\[]?(?i:[a-er]|p|est\.?)[)\]]?")
 
 
 def read_numbers(
@@ -40,17 +41,39 @@ def read_numbers(
     _check_readable(table, column, parts, numbers)
     _report_marks(column, [match for match in parts.values() if match], log)
 
-    coded = codes_among(set(numbers.values())) | {to_float(code, mark) for code in codes}
+    given = {to_float(code, mark) for code in codes}
+    if codes & {"na", *map(str.casefold, column.distinct)} or given & set(numbers.values()):
+        log.settle(missing=options.missing)
+    coded = codes_among(set(numbers.values())) | given
     numbers = {cell: number for cell, number in numbers.items() if number not in coded}
     traces = [cell for cell in column.distinct if fold(cell) in TRACE and fold(cell) not in codes]
     if traces and trace_is_zero:
         numbers |= dict.fromkeys(traces, 0.0)
         log.note(f"A trace ({quoted(traces[0])}) was read as 0.")
     values = column.map(lambda cell: numbers.get(cell, np.nan), float)
+    _report_missing(column, values, log)
+    _drop_incomplete(table, column, values, log)
+    return values
+
+
+def _report_missing(column: Column, values: np.ndarray, log: Log) -> None:
     if absent := Counter(column.take(np.isnan(values)).cells.tolist()):
         kinds = (f"{quoted(cell) if cell else 'blank'} ({n:,})" for cell, n in absent.most_common())
         log.note(f"Missing in {quoted(column.name)}: {listing(kinds)}.")
-    return values
+
+
+def _drop_incomplete(table: Table, column: Column, values: np.ndarray, log: Log) -> None:
+    """In Japan's tables, 91.0 ] rests on too few observations, and 91.0 ) on enough."""
+    beside = [c for c in table.columns if c.number == column.number + 1 and len(c.distinct) < 9]
+    for each in (column, *beside):
+        marked = {c for c in each.distinct if c.endswith(("]", "\uff3d")) and "[" not in c}
+        if marked and (rows := each.map(marked.__contains__, bool) & ~np.isnan(values)).any():
+            log.warn(
+                "The mark ] says that a value rests on too few observations. Such values, up to "
+                f"{values[rows].max():g}, were left out: line {listing(spans(table.lines[rows]))}. "
+                "To keep one, remove its mark."
+            )
+            values[rows] = np.nan
 
 
 def _is_attempted_number(cell: str) -> bool:

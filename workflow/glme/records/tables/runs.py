@@ -101,7 +101,9 @@ class Run:
         )
 
 
-def find_runs(grid: Grid, marked: np.ndarray, place: int, header_line: int | None) -> list[Run]:
+def find_runs(
+    grid: Grid, marked: np.ndarray, place: int, top: int, header_line: int | None
+) -> list[Run]:
     """A run ends at a line of text, or at an empty line after which the rows have another shape."""
     is_data, is_text = marked.copy(), np.zeros(len(grid), bool)
     is_hashed = ((grid.initials == "#") | (grid.initials == "`"))[grid.codes_at(0)]
@@ -112,7 +114,7 @@ def find_runs(grid: Grid, marked: np.ndarray, place: int, header_line: int | Non
         # Merged cells give the year on the first of its rows only.
         is_data[at] = is_stray and (marked[at] or (at > first and not _cell(row, place)))
         is_text[at] = not is_stray
-    rows = np.flatnonzero(is_data)
+    rows = top + np.flatnonzero(is_data[top:])
     is_apart = np.diff(grid.lines[rows]) > np.diff(rows)
     breaks = np.diff(np.cumsum(is_text)[rows]) > 0
     for at in np.flatnonzero(is_apart)[:_MOST_GAPS]:
@@ -122,7 +124,7 @@ def find_runs(grid: Grid, marked: np.ndarray, place: int, header_line: int | Non
     parts = [p for p in parts if len(p) > 1 or grid.widths[p[0]] >= min(grid.widths[rows].max(), 2)]
     runs: list[Run] = []
     for part in parts:
-        above = runs[-1].stop if runs else 0
+        above = runs[-1].stop if runs else top
         runs.append(_run(grid, above, part, place, None if runs else header_line))
     return runs
 
@@ -136,27 +138,17 @@ def _run(grid: Grid, above: int, rows: np.ndarray, place: int, header_line: int 
     width = int(np.bincount(grid.widths[rows]).argmax())
     header = read_header(grid, range(above, start), rows, width, header_line)
     top = np.searchsorted(grid.lines, header.lines[0]) if header.lines else start
-    names = header.names
-    # "data" is a date in Portuguese, but not in a remark such as "no data for 1990".
-    is_english = grid.separator == " " and "data" in names[1:] and above > 0
-    names_its_time = not is_english and any(map(names_time, names[place:][:1] + names[:1]))
-    worded = sum(name[:1].isalpha() for name in names)
-    is_full = len(names) >= width - 1 and worded >= max(width // 2, 2)
-    is_full = is_full and fold(names[0]) not in SUMMARY
-    header_text = fold(grid.text(top)) if names_its_time or is_full else ""
+    names_its_time = _names_its_time(header.names, place, grid.separator == " " and above > 0)
+    header_text = fold(grid.text(top)) if names_its_time or _is_full(header.names, width) else ""
     headings = [
         " ".join(filter(None, row)).strip("# ")
         for row in map(grid.row, range(above, top if header_text else start))
         if _is_heading(row) and (header_text or not is_comment(row))
     ]
-    sample = map(grid.row, sorted({*rows[:2], *spread(rows, 8), rows[-1]}))
-    cells = [cell for row in sample if len(row) > 1 and (cell := _cell(row, place))]
-    is_timed = share(is_time, cells) > 0.5
-    cells = list(filter(is_time if is_timed else re.compile(r"\d\d?").fullmatch, cells))
-    times = [readings(split_clock(cell)[0]) or ((int(cell[:4]), 0, 0),) * 3 for cell in cells]
+    times, is_timed = _times(grid, rows, place)
     widths = frozenset(np.flatnonzero(np.bincount(grid.widths[rows])).tolist())
-    if len(names) > 2 and stem(names[-1]) in AUXILIARY:  # a flag, which rows may leave off
-        widths |= {len(names) - 1, len(names)}
+    if (count := len(header.names)) > 2 and stem(header.names[-1]) in AUXILIARY:
+        widths |= {count - 1, count}  # a flag, which rows may leave off
     return Run(
         above,
         start,
@@ -171,6 +163,28 @@ def _run(grid: Grid, above: int, rows: np.ndarray, place: int, header_line: int 
         headings,
         is_apart=above > 0 and grid.lines[start] - grid.lines[above - 1] > start - above + 1,
     )
+
+
+def _names_its_time(names: Row, place: int, may_be_prose: bool) -> bool:
+    """The first name, or the one over the times, is a word for a year or a date."""
+    is_english = may_be_prose and "data" in names[1:]  # "no data", and no Portuguese date
+    return not is_english and any(map(names_time, names[place:][:1] + names[:1]))
+
+
+def _is_full(names: Row, width: int) -> bool:
+    """The columns have names, of which half are words, and the first is no total."""
+    worded = sum(name[:1].isalpha() for name in names)
+    is_full = len(names) >= width - 1 and worded >= max(width // 2, 2)
+    return is_full and fold(names[0]) not in SUMMARY
+
+
+def _times(grid: Grid, rows: np.ndarray, place: int) -> tuple[list[tuple[Date, Date, Date]], bool]:
+    """Those of some rows, and whether they are times and not merely counts."""
+    sample = map(grid.row, sorted({*rows[:2], *spread(rows, 8), rows[-1]}))
+    cells = [cell for row in sample if len(row) > 1 and (cell := _cell(row, place))]
+    is_timed = share(is_time, cells) > 0.5
+    cells = list(filter(is_time if is_timed else re.compile(r"\d\d?").fullmatch, cells))
+    return [readings(split_clock(c)[0]) or ((int(c[:4]), 0, 0),) * 3 for c in cells], is_timed
 
 
 def _shape(row: Row, place: int) -> tuple[int, bool]:

@@ -41,6 +41,7 @@ def join_sheets(sheets: dict[str, Grid], options: ReadOptions) -> Table:
         header_lines=tuple(n + place * step for place, table in parts for n in table.header_lines),
         remarks=[remark for table in tables.values() for remark in table.remarks],
         doubts=[f"In {quoted(name)}: {doubt}" for name, t in tables.items() for doubt in t.doubts],
+        settled={"header_line": None},
     )
 
 

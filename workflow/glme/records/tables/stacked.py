@@ -38,6 +38,7 @@ class SeveralStations(InputError):
 
 def select_station(table: Table, keys: list[Column], wanted: str | None, log: Log) -> Table:
     """The rows of one station. `keys` are the columns that identify it."""
+    log.settle(station=wanted)
     codes = list(map(_filled_down, keys))
     groups = _groups(codes)
     firsts = np.sort(np.unique(groups, return_index=True)[1])
@@ -56,6 +57,8 @@ def select_station(table: Table, keys: list[Column], wanted: str | None, log: Lo
         )
         if wanted is None and all(map(_is_named_station, keys)):
             cause += " `glme region` analyses them together."
+        elif found and all(0 <= whole_number("/".join(each)) <= 24 for each in stations):
+            cause += " If these are hours of the day, choose none, but head their column 'hour'."
         order = np.argsort(groups, kind="stable")
         starts = np.flatnonzero(np.diff(groups[order])) + 1
         by_first_row = {rows[0]: table.lines[rows] for rows in np.split(order, starts)}
@@ -114,24 +117,41 @@ def station_columns(
     taken = [*(clock.columns if clock else []), *table.matches(options.column or "")]
     labels = [column for column in table.columns if column not in taken and _holds_labels(column)]
     named = [column for column in labels if _is_named_station(column)]
-    # A name may be respelled along the record, so an id is the better guide.
-    ids = [column for column in named if not _is_name(column)] or list(filter(_is_steady, named))
-    keys = [column for column in ids if options.station or len(set(column.distinct) - {""}) > 1][:1]
+    keys = _id_column(named, bool(options.station))
     for column in parameters:
         if column not in (*taken, *keys) and _splits(column, keys):
             keys.append(column)
             named.append(column)
     if clock is None or not labels or len(table.columns) < len(clock.columns) + 2:
         return keys
+    keys, clashes = _telling_apart(_moments(clock, options), keys, labels, bool(options.station))
+    if not keys or (clashes > 0.3 * len(table) and not named):
+        return []
+    return _with_companions(keys, labels, named)
 
-    when = [column.codes for column in clock.columns]
+
+def _id_column(named: list[Column], is_asked_for: bool) -> list[Column]:
+    """The first that holds several ids. A name may be respelled, so it serves only without one."""
+    ids = [column for column in named if not _is_name(column)] or list(filter(_is_steady, named))
+    return [column for column in ids if is_asked_for or len(set(column.distinct) - {""}) > 1][:1]
+
+
+def _moments(clock: Clock, options: ReadOptions) -> list[np.ndarray]:
+    """What the rows of one station never share: their time or, for dated peaks, their year."""
     may_share_years = options.step and not options.station
     if clock.date and len(clock.date.distinct) < _MOST_PEAKS and not may_share_years:
         years = text_column("", clock.date.map(_year_in, object)).codes
-        if _is_sparse(clock.date, years):  # dated peaks share years, seldom days
-            when = [years]
+        if _is_sparse(clock.date, years):
+            return [years]
+    return [column.codes for column in clock.columns]
+
+
+def _telling_apart(
+    when: list[np.ndarray], keys: list[Column], labels: list[Column], is_asked_for: bool
+) -> tuple[list[Column], int]:
+    """While a tenth of the rows repeat a time, adds the label that parts most of them."""
     clashes = _clashes([*when, *map(_filled_down, keys)])
-    while clashes > (0 if options.station and not keys else 0.1 * len(table)):
+    while clashes > (0 if is_asked_for and not keys else 0.1 * len(when[0])):
         left = {
             column: _clashes([*when, *map(_filled_down, [*keys, column])])
             for column in labels
@@ -140,11 +160,8 @@ def station_columns(
         best = min(left, key=left.__getitem__, default=None)
         if best is None or left[best] > 0.6 * clashes or len(keys) == _MOST_ID_COLUMNS:
             break
-        keys.append(best)
-        clashes = left[best]
-    if not keys or (clashes > 0.3 * len(table) and not named):
-        return []
-    return _with_companions(keys, labels, named)
+        keys, clashes = [*keys, best], left[best]
+    return keys, clashes
 
 
 def _with_companions(keys: list[Column], labels: list[Column], named: list[Column]) -> list[Column]:

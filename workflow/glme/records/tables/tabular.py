@@ -13,7 +13,7 @@ from glme.records.quantity import quantity_of
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.table import SECTION, Column, Table
-from glme.records.tables.blocks import join_blocks
+from glme.records.tables.blocks import join_blocks, warn_of_other_blocks
 from glme.records.tables.numbers import read_numbers, unit_in_cells
 from glme.records.tables.parameters import names_parameters, without_minima
 from glme.records.tables.stacked import select_station, station_columns
@@ -36,29 +36,23 @@ def read_series(
     for reason, lines in table.skipped.items():
         log.leave_out_lines(lines, reason)
     log.warnings += table.doubts
+    log.settle(**table.settled)
     table = without_minima(unfold(join_blocks(table, log), options, log), options, log)
-    clocks = find_clocks(table, options)
     parameters = list(filter(names_parameters, table.columns))
-    keys = station_columns(table, clocks[0] if clocks else None, parameters, options)
-    headings = table.get(SECTION)
-    if headings and headings not in keys and not all(map(year_in, headings.distinct)):
-        log.warn(f"The tables under {choices(headings.distinct)} were read as one record.")
-    if keys:
-        table = select_station(table, keys, options.station, log)
-        clocks = find_clocks(table, options)
-    elif options.station:
-        options = _station_as_column(table, options)
+    table, keys, options = _one_station(table, parameters, options, log)
 
-    key_places = {column.number for column in keys}
-    taken = [column for column in table.columns if column.number in key_places]
-    taken += [column for clock in clocks for column in clock.columns]
+    clocks = find_clocks(table, options)
+    taken = [*table.at(keys), *(column for clock in clocks for column in clock.columns)]
     column = find_value_column(table, taken, options, preferred, log)
     others = [other for other in measurements(table, taken) if other is not column]
+    log.settle(column=table.label(column))
     times, has_water_years = None, False
     if clocks:
         clock = choose_clock(clocks, column, options)
         when = choices(part.name for part in clock.columns)
         log.note(f"Values are from {quoted(column.name)}, times from {when}.")
+        log.settle(time_column=table.label(clock.main))
+        warn_of_other_blocks(clock, clocks, others, log)
         times = clock.read(table.lines, options, log)
         has_water_years = clock.year is not None and clock.year.key in vocabulary.WATER_YEAR
         dated = _dated_rows(table, clock, times, column, log)
@@ -73,9 +67,25 @@ def read_series(
     values = read_numbers(table, column, options, log, trace_is_zero=_is_daily(times))
     series = Series(table, column, times, values, _unit(table, column), others)
     series.has_water_years = has_water_years
-    places = {parameter.number for parameter in parameters}
-    series.quantity = quantity_of(*(c.distinct[0] for c in table.columns if c.number in places))
+    series.quantity = quantity_of(*(each.distinct[0] for each in table.at(parameters)))
     return series
+
+
+def _one_station(
+    table: Table, parameters: list[Column], options: ReadOptions, log: Log
+) -> tuple[Table, list[Column], ReadOptions]:
+    """Its rows, the columns that name it, and the options, with its column if it has its own."""
+    clock = next(iter(find_clocks(table, options)), None)
+    keys = station_columns(table, clock, parameters, options)
+    headings = table.get(SECTION)
+    if headings and headings not in keys and not all(map(year_in, headings.distinct)):
+        log.warn(f"The tables under {choices(headings.distinct)} were read as one record.")
+    if keys:
+        table = select_station(table, keys, options.station, log)
+    elif options.station:
+        log.settle(station=options.station, column=options.column)
+        options = _station_as_column(table, options)
+    return table, keys, options
 
 
 def _station_as_column(table: Table, options: ReadOptions) -> ReadOptions:

@@ -10,9 +10,9 @@ from glme.records.date_spellings import seconds_of
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.table import Column, filled_down
-from glme.records.timing.dates import from_dates
+from glme.records.timing.dates import from_dates, from_years, settle_century
 from glme.records.timing.times import Precision, Times, from_parts
-from glme.records.timing.years import common_era, from_year_labels, year_of
+from glme.records.timing.years import common_era, year_of
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Clock:
         elif (self.month or self.day) and not self._names_water_years():
             times = self._from_calendar(options, log)
         else:
-            return from_year_labels(self.main, options, log)
+            return from_years(self.main, options, log)
         if self.hour:
             times = times.at_clock(_seconds(self.hour, self.minute))
         return times
@@ -57,10 +57,12 @@ class Clock:
         if repeats(self.main):  # merged cells give the year and the month on their first rows
             month = filled_down(month, (month != 0) | (day <= 0))
             year = filled_down(year, (self.main.codes > 0) | (month <= 0))
-        year = common_era(year, self.main, options.first_year, log)
+        written, year = year, common_era(year, self.main, options.first_year, log)
+        times = from_parts(year, month, day if self.month else unknown)
+        settle_century(written, times, log)
         if self.month:
-            return from_parts(year, month, day)
-        stamps = from_parts(year, month, unknown).stamps + (day - 1).astype("timedelta64[D]")
+            return times
+        stamps = times.stamps + (day - 1).astype("timedelta64[D]")
         in_year = stamps.astype("datetime64[Y]").astype(int) + 1970 == year
         return Times(np.where(in_year, stamps, np.datetime64("NaT", "s")), unknown + Precision.DAY)
 

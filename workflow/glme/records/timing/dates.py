@@ -12,7 +12,7 @@ from glme.records.record import Log
 from glme.records.table import Column, text_column
 from glme.records.timing.serials import from_serials, is_serial
 from glme.records.timing.times import DAY, Times, from_parts
-from glme.records.timing.years import common_era, from_year_labels, is_split_years
+from glme.records.timing.years import common_era, from_year_labels, is_split_years, year_of
 from glme.records.wording import LineError, option, quoted
 
 _BLOCK = 10_000  # rows
@@ -25,10 +25,24 @@ _YEAR_LAST = re.compile(rf"(?P<day>\d\d)([-/.])(?P<month>\d\d)\2(?P<year>\d{{4}}
 
 def from_dates(column: Column, lines: np.ndarray, options: ReadOptions, log: Log) -> Times:
     if is_split_years(column):
-        return from_year_labels(column, options, log)
+        return from_years(column, options, log)
     if is_serial(column):
         return from_serials(column, log)
     return _from_uniform(column, options, log) or _from_spelled(column, lines, options, log)
+
+
+def from_years(column: Column, options: ReadOptions, log: Log) -> Times:
+    times = from_year_labels(column, options, log)
+    settle_century(column.map(year_of, int), times, log)
+    return times
+
+
+def settle_century(written: np.ndarray, times: Times, log: Log) -> None:
+    """`first_year` can complete the digits that are written, but not change their era."""
+    if (short := (written >= 0) & (written < 100) & ~np.isnat(times.stamps)).any():
+        years = times.years()[short]
+        is_completed = (years % 100 == written[short]).all() and years.min() >= 100
+        log.settle(first_year=int(years.min()) if is_completed else None)
 
 
 def _from_uniform(column: Column, options: ReadOptions, log: Log) -> Times | None:
@@ -44,6 +58,7 @@ def _from_uniform(column: Column, options: ReadOptions, log: Log) -> Times | Non
             parts[name] = parts[name] * 10 + (letters[:, place] - ord("0"))
     del letters
     year, month, day, hour, minute, second = map(parts.__getitem__, _PARTS)
+    order = "ymd"
     if match.re is _YEAR_LAST:
         order = "mdy" if month.max() > 12 else "dmy"
         month, day = (day, month) if order == "mdy" else (month, day)
@@ -53,6 +68,7 @@ def _from_uniform(column: Column, options: ReadOptions, log: Log) -> Times | Non
         return None
     seconds = np.where((hour <= 24) & (minute < 60), (hour * 60 + minute) * 60 + second, -1)
     times = from_parts(year, month, day).at_clock(seconds)
+    log.settle(date_order=order)
     if match.re is _YEAR_LAST:
         _note_order(column, times, int(np.argmax(day != month)), log)
     return times
@@ -104,10 +120,20 @@ def _from_spelled(column: Column, lines: np.ndarray, options: ReadOptions, log: 
             f"settles it. Give {option('date_order', ' or '.join(orders))}.",
         )
     log.extend(remarks)
+    year, month, day = dates[day_codes, ORDERS.index(orders[0])].T
+    settle_century(year, times, log)
+    if (dates != dates[:, :1]).any():
+        # A date whose day is over 12 shows the order. Without one, the choice changed nothing.
+        log.settle(date_order=orders[0] if day.max() > 12 else options.date_order)
+    else:
+        log.settle(date_order=_order_shown(days[day_codes[np.argmax(year)]]))
     if len(candidates) > 1 or options.date_order:
-        year, month, day = dates[day_codes, ORDERS.index(orders[0])].T
         _note_order(column, times, int(np.argmax(day != month)), log)
     return times.at_clock(np.array([seconds_of(clock) for clock in clocks])[clock_codes])
+
+
+def _order_shown(date: str) -> str:
+    return "ymd" if date[:4].isdigit() else "dmy" if date[:1].isdigit() else "mdy"
 
 
 def _days_and_clocks(column: Column) -> tuple[list[str], np.ndarray, list[str], np.ndarray]:
