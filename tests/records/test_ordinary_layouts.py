@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import re
 import zipfile
 from itertools import product
 
@@ -37,11 +38,23 @@ def test_blocks_that_pandas_has_renamed(read):
     assert maxima(read(blocks("Year,Q,Year.1,Q.1", "{t},{v}", 2))) == ANNUAL
 
 
-@pytest.mark.parametrize("header", ["", "Year,Q,Year,Peak"])
-def test_one_of_two_blocks_is_never_read_silently(read, header):
-    record = read(blocks(header, "{t},{v}", 2), column=2)
+def test_ranked_blocks_with_two_digit_years(read):
+    content = blocks("No,Year,Q,No,Year,Q", "{n},'{t},{v}", 2)
+    assert maxima(read(re.sub(r"'\d\d", "", content))) == ANNUAL
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", "{t},{v}"),
+        ("Year,Q,Year,Peak", "{t},{v}"),
+        ("Year,Q,No,Flag,Year,P,No,Flag", "{t},{v},{n},A"),
+    ],
+)
+def test_one_of_two_blocks_is_never_read_silently(read, header, row):
+    record = read(blocks(header, row, 2), column=2)
     assert len(record.values) == 15
-    assert says(record.warnings, "Column 4 has values of other years")
+    assert says(record.warnings, "other years, whose values were not read")
 
 
 def test_stations_of_the_same_years_are_no_blocks(read):

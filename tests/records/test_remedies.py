@@ -70,6 +70,11 @@ def test_a_lower_completeness_gives_the_years(read, refusal):
     assert maxima(read(content, completeness=0.8)) == DAILY_MAXIMA
 
 
+def test_a_row_of_the_table_above_is_no_header(read):
+    record = read(CLEAN + "[Stage]\n" + text("", "{t},1{v}"), data_lines="33-")
+    assert (record.column, record.layout.header_line) == ("column 2", 0)
+
+
 def test_either_half_that_is_offered_is_warned_of(read, refusal):
     halves = re.findall(r" lines (\d+-\d+)", refusal(OUT_OF_ORDER))
     assert len(halves) == 2

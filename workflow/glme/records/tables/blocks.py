@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.records.cells import is_compact_date, is_time, share, year_in
+from glme.records.cells import is_compact_date, is_time, share, spread, year_in
 from glme.records.record import Log
 from glme.records.table import Column, Table, stacked
 from glme.records.timing.clock import Clock
 from glme.records.timing.years import year_of
+from glme.records.vocabulary import names_time
 
 
 def join_blocks(table: Table, log: Log) -> Table:
@@ -20,8 +21,8 @@ def join_blocks(table: Table, log: Log) -> Table:
     if blocks < 2 or width < 2 or names != names[:width] * blocks:
         return table
     alike = [table.columns[place::width] for place in range(width)]
-    times = next((parts for parts in alike if share(is_time, parts[0].sample) > 0.6), None)
-    if not times or not (_recurring(times) == 0 or any(map(_rank_on, alike))):
+    times = next((parts for parts in alike if _are_times(parts[0])), None)
+    if not times or not (_share_no_year(times) or any(map(_rank_on, alike))):
         return table
     log.warn(f"The {blocks} blocks of columns go on from each other, and were read as one record.")
     columns = list(map(stacked, alike))
@@ -29,26 +30,29 @@ def join_blocks(table: Table, log: Log) -> Table:
     return joined.take(np.any([column.codes > 0 for column in columns], axis=0))
 
 
-def warn_of_other_blocks(own: Clock, clocks: list[Clock], others: list[Column], log: Log) -> None:
-    """Values with times of their own may be more of the record, if they are of other years."""
-    for clock in clocks:
-        values = [other for other in others if 0 < other.number - clock.main.number <= 2]
-        is_apart = abs(clock.main.number - own.main.number) > 1
-        if values and is_apart and _recurring([own.main, clock.main]) < 0.1:
+def warn_of_other_blocks(own: Clock, clocks: list[Clock], log: Log) -> None:
+    """A column of many other years may belong to more of the record."""
+    for other in (clock.main for clock in clocks if abs(clock.main.number - own.main.number) > 1):
+        ours, theirs = _years(own.main), _years(other)
+        if len(theirs) > len(ours) / 4 and len(ours & theirs) < len(theirs) / 5:
             log.warn(
-                f"Column {values[0].number} has values of other years, and was not read. If they "
-                "are more of this record, put the blocks of columns under each other."
+                f"Column {other.number} has other years, whose values were not read. If they are "
+                "more of this record, put the blocks of columns under each other."
             )
 
 
-def _recurring(times: list[Column]) -> float:
-    """The share of the years that are in more than one of these columns."""
-    years = [set(map(_year, each.distinct)) - {-1} for each in times]
-    return sum(map(len, years)) / len(set.union(*years)) - 1 if years[0] else 1
+def _are_times(column: Column) -> bool:
+    return names_time(column.name) or share(is_time, column.sample) > 0.6
 
 
-def _year(cell: str) -> int:
-    return year_of(year_in(cell) or (cell[:4] if is_compact_date(cell) else cell))
+def _share_no_year(times: list[Column]) -> bool:
+    years = list(map(_years, times))
+    return bool(years[0]) and sum(map(len, years)) == len(set.union(*years))
+
+
+def _years(column: Column) -> set[int]:
+    cells = (cell[:4] if is_compact_date(cell) else cell for cell in spread(column.distinct, 2000))
+    return {year_of(year_in(cell) or cell) for cell in cells} - {-1}
 
 
 def _rank_on(parts: list[Column]) -> bool:

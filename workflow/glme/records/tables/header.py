@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.cells import has_word, is_comment, is_date, is_number, is_sentence
+from glme.records.cells import has_word, is_comment, is_date, is_number, is_sentence, is_time
 from glme.records.files.aligned import column_spans, header_cells
 from glme.records.grid import Grid, Row
 from glme.records.vocabulary import is_unit, names_time, unit_in
@@ -71,9 +71,10 @@ def _uncommented(row: Row) -> Row:
 
 
 def _is_statement(row: Row, width: int) -> bool:
-    """True for "Unit:;m3/s" and "data,last,2015-09-30", which name no columns."""
+    """True for "Unit:;m3/s" and "data,last,2015-09-30", and for a row of data."""
     is_labelled = row[0].endswith(":") and not row[1].endswith(":") and not names_time(row[0])
-    return is_labelled or (len(row) != width and is_date(row[-1]))
+    is_data = is_time(row[0]) and is_number(row[1])
+    return is_labelled or is_data or (len(row) != width and is_date(row[-1]))
 
 
 def _is_too_short(row: Row, first: Row) -> bool:

@@ -52,7 +52,8 @@ def read_series(
         when = choices(part.name for part in clock.columns)
         log.note(f"Values are from {quoted(column.name)}, times from {when}.")
         log.settle(time_column=table.label(clock.main))
-        warn_of_other_blocks(clock, clocks, others, log)
+        if others:
+            warn_of_other_blocks(clock, clocks, log)
         times = clock.read(table.lines, options, log)
         has_water_years = clock.year is not None and clock.year.key in vocabulary.WATER_YEAR
         dated = _dated_rows(table, clock, times, column, log)
