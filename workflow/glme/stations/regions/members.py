@@ -45,6 +45,7 @@ class MemberReader:
     def read(self, opened: Contents | None = None) -> list[Member]:
         """`opened` holds the region's one file, if that has been opened already."""
         found = [member for file in self.files.data for member in self._in_file(file, opened)]
+        found = self._with_shared_options(found)
         ids = {station_key(member.name): station_key(member.id) for member in found if member.id}
         groups: dict[str, list[Member]] = {}
         for member in found:
@@ -59,6 +60,22 @@ class MemberReader:
             f"{each.name} is a folder, and is not read." for each in self.files.folders
         ]
         return [self._joined(group) if group[1:] else group[0] for group in groups.values()]
+
+    def _with_shared_options(self, members: list[Member]) -> list[Member]:
+        """A reading option of the region is warned of once, and only if no station uses it."""
+        gauges = {at: member.gauge for at, member in enumerate(members) if member.gauge}
+        shared = dict.fromkeys(key for layer in self.layers for key in layer.values)
+        self.warnings += [
+            f"The setting `{key}` has no effect on any station's file."
+            for key in shared
+            if gauges and all(key in gauge.record.unused for gauge in gauges.values())
+        ]
+        for at, gauge in gauges.items():
+            muted = [text for key, text in gauge.record.unused.items() if key in shared]
+            kept = tuple(text for text in gauge.record.warnings if text not in muted)
+            record = replace(gauge.record, warnings=kept)
+            members[at] = replace(members[at], gauge=replace(gauge, record=record))
+        return members
 
     def _in_file(self, file: Path, opened: Contents | None) -> Iterator[Member]:
         own, is_only = self.files.settings_of_file(file), len(self.files.data) == 1
