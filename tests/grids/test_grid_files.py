@@ -286,7 +286,7 @@ def test_a_zarr_store_among_the_stations_is_sent_to_glme_grid(tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     ANNUAL.to_zarr(store := SOURCE / "rain.zarr", zarr_format=version, consolidated=False)
     (row,) = update_stations(find_stations({}), tmp_path / "scratch", "code")
-    assert row["status"] == "failed" and "glme grid" in row["message"]
+    assert row["status"] == "no_region" and "glme grid" in row["message"]
     for command in ("fit", "region"):
         with pytest.raises(glme.InputError, match=r"is a Zarr store.*glme grid"):
             CliRunner().invoke(app, [command, str(store)], catch_exceptions=False)

@@ -91,6 +91,7 @@ def maxima(file: File, **flags: Any) -> None:
       glme maxima network.csv --station 2/32 --column Flow --year-start 10
       glme maxima daily.csv --duration 3D --months 6-8
     """
+    spare_the_collector()
     settings = load_settings(file, given(flags))
 
     from glme.records import read_maxima

@@ -21,7 +21,8 @@ from glme.numerics.model import TIME, Model, Point
 from glme.numerics.model_choice import extended, model_for
 from glme.numerics.penalties import Penalty
 from glme.numerics.result import PERIODS
-from glme.records.files.netcdf import MINIMA, PACKING, holds_minima, quantity_in, unpacked
+from glme.records.files.netcdf import PACKING, holds_minima, quantity_in, unpacked
+from glme.records.quantity import MINIMA
 
 Covariates = Mapping[str, Any] | xr.DataArray
 

@@ -56,8 +56,10 @@ class ReadOptions(BaseModel):
     """What a file leaves open. An unambiguous file needs none of it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
-    # A station's settings add these: whether its peaks are wanted, and its own label for the unit.
+    # A station's settings add these: whether its peaks are wanted, whether a value such as <5 is
+    # fitted as a limit, and its own label for the unit.
     _keeps_series: bool = False
+    _fits_limits: bool = False
     _unit: str | None = None
 
     column: str | None = Field(default=None, description="The column of values, by name or number.")

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from typing import Literal
 
-from glme.records.units import parse, spellings_in
+from glme.records.units import parse, spellings_in, without_unit
 from glme.records.vocabulary import stem, words
+from glme.time_spans import without_span
 
 Quantity = Literal["flow", "rain", "other"]
 
@@ -31,6 +32,15 @@ _SLOWEST_WIND = 1e6  # mm/h, which is 1 km/h. A slower unit is one of rain.
 _SAYS_NOTHING = re.compile(r"mm|cm|in|kg|(?:k?m|ft|f..t|\w*met\w+|M?l|lit\w+)3?$")
 # Wind River is a place, and so is a gauge 120 m above sea level.
 _PLACE = re.compile(r"\w+ (?:river|creek|brook|fork)\b(?! level)|above .*?level")
+_MINIMA = re.compile(
+    r"\b(?:minim(?:um|a|al\w*|o|os|as)|(?:[qth]|tas)?min|lowest|low ?flows?|coldest|t[xn]n"
+    r"|niedrig\w*|etiages?|nm?\d*q|\d+ ?q ?\d*)\b|最低|最小|минимальн"
+)
+_MAXIMA = re.compile(r"max|peak|highest|hottest|warmest|flood|最高|最大|максимальн")
+MINIMA = (
+    "The values seem to be minima. glme fits their upper tail, so the levels are high values that "
+    "are seldom exceeded. They say nothing of low extremes."
+)
 
 
 def quantity_of(*labels: str | None) -> Quantity | None:
@@ -53,3 +63,13 @@ def quantity_of(*labels: str | None) -> Quantity | None:
         if unit.kind in ("flow", "other") or is_wind:
             found.add("flow" if unit.kind == "flow" else "other")
     return found.pop() if len(found) == 1 else None
+
+
+def names_minima(*labels: str | None) -> bool:
+    """
+    >>> names_minima("7-day minimum flow"), names_minima("Rain in 10 min"), names_minima("max tmin")
+    (True, False, False)
+    """
+    text = without_unit(without_span(" ; ".join(filter(None, labels))))
+    names = " ".join(words(text))
+    return bool(_MINIMA.search(names)) and not _MAXIMA.search(names)

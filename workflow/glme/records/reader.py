@@ -23,7 +23,7 @@ from glme.records.excerpt import describe_reading
 from glme.records.formats import FORMATS, TABLE, Format
 from glme.records.layout import Layout
 from glme.records.options import ReadOptions
-from glme.records.quantity import quantity_of
+from glme.records.quantity import MINIMA, names_minima, quantity_of
 from glme.records.record import Log, Record, if_short
 from glme.records.series import Series
 from glme.records.tables.numbers import side_of
@@ -88,6 +88,8 @@ def series_of(document: Document, file_format: Format, options: ReadOptions, log
     is_scaled = series.unit and series.divisor != 1
     series.file_unit = f"{series.unit} / {series.divisor:g}" if is_scaled else series.unit
     series.rescale(options.factor, log)
+    if file_format is TABLE and names_minima(series.column.name, series.title):
+        log.warn(MINIMA)
     _report_other_lines(document, series, log)
     return series
 

@@ -38,7 +38,7 @@ class Series:
     sides: np.ndarray | None = None  # 1 where a code says "greater than", and -1 "less than"
     discarded: dict[str, np.ndarray] = field(default_factory=dict)  # the file's numbers, by reason
 
-    def discard(self, rows: np.ndarray, reason: str, log: Log) -> None:
+    def discard(self, rows: np.ndarray, reason: str) -> None:
         """Makes values missing that the agency itself doubts. `rescale` reports them."""
         rows = rows & ~np.isnan(self.values)
         if rows.any():

@@ -212,6 +212,7 @@ class StationSettings(ReadOptions):
         given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
         options = ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
         options._keeps_series, options._unit = self.takes_peaks, self.unit
+        options._fits_limits = self.censored and not self.takes_peaks
         return options
 
 

@@ -19,6 +19,7 @@ from glme.numerics.regions.ratios import FEWEST_YEARS
 from glme.numerics.result import PERIODS, level_column
 from glme.numerics.trend_test import sen_slope
 from glme.records import Record, read_maxima
+from glme.records.quantity import MINIMA, names_minima
 from glme.render.wording import plain, printable
 from glme.station_names import station_key
 from glme.stations.answer import Answer, find_answer, why_no_answer
@@ -153,6 +154,8 @@ def study_gauge(gauge: Gauge, share: Share | None = None) -> Station:
         *_doubts_about_unit(record, gauge.unit),
         *record.warnings,
     ]
+    if names_minima(settings.title):
+        cautions.append(MINIMA)
     if prior.name == "default" and quantity == "other":
         cautions.append(
             "The prior is for floods and rainfall, and these values seem to be neither."

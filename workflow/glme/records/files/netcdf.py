@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from glme.errors import InputError
-from glme.records.quantity import Quantity, quantity_of
+from glme.records.quantity import Quantity, names_minima, quantity_of
 from glme.records.vocabulary import words
 
 if TYPE_CHECKING:
@@ -22,10 +22,6 @@ SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 AS_STORED: dict[str, Any] = {"decode_cf": False}
 PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 RAGGED = ("sample_dimension", "instance_dimension")
-MINIMA = (
-    "The values are minima, as their `cell_methods` say. glme fits their upper tail, so the levels "
-    "are high values that are seldom exceeded. They say nothing of low extremes."
-)
 _LIMITS = ("valid_range", "valid_min", "valid_max")
 # What a value that was never written reads as, in a variable that names no fill value.
 _DEFAULT_FILLS = {"int16": -32767, "int32": -2147483647, "uint16": 65535}
@@ -127,7 +123,7 @@ def helpers_in(dataset: "xr.Dataset") -> set[str]:
 
 
 def holds_minima(variable: "xr.DataArray") -> bool:
-    """By the last of its `cell_methods` over time, which is the last that was applied.
+    """By the last of its `cell_methods` over time, which is the last that was applied; or by name.
 
     So "time: minimum within days time: maximum over days" holds maxima, of daily minima.
     """
@@ -137,7 +133,9 @@ def holds_minima(variable: "xr.DataArray") -> bool:
         for names, method in re.findall(r"((?:\w+ ?: *)+)(\w+)", text)
         if any("time" in name or name in ("t", "year", "years") for name in words(names))
     ]
-    return bool(methods) and methods[-1] in ("minimum", "min")
+    if methods and methods[-1] in ("minimum", "min", "maximum", "max"):
+        return methods[-1].startswith("min")
+    return names_minima(str(variable.name), str(variable.attrs.get("long_name", "")))
 
 
 def quantity_in(variable: "xr.DataArray") -> Quantity | None:

@@ -11,7 +11,7 @@ from glme.errors import InputError
 from glme.records import limits, vocabulary
 from glme.records.files import netcdf
 from glme.records.files.netcdf_time import Axis, axis_of, time_of
-from glme.records.quantity import Quantity
+from glme.records.quantity import MINIMA, Quantity
 from glme.records.record import Log
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def as_table(data: bytes, log: Log) -> tuple[str, dict[str, Variable]]:
             columns[name] = np.array([digits.format(cell) for cell in cells])
             axis = axis_of(dataset, time, stored, own).take(places[time.dims[0]])
             if netcdf.holds_minima(stored):
-                own.warn(netcdf.MINIMA)
+                own.warn(MINIMA)
             unit, quantity = str(values.attrs.get("units", "")) or None, netcdf.quantity_in(values)
             described[name] = Variable(unit, quantity, title, ids, axis, own)
     log.note("Each time counts as a line, the first as line 2.")

@@ -32,7 +32,7 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     series = read_series(table, options, log, [*_elements(table), *_SCALES])
     if quality := series.table.get(f"Q_{series.column.name}"):
         is_valid = quality.map(lambda code: code in ("0", "0.0"), bool)
-        series.discard(~is_valid, "marked suspect by ECA&D", log)
+        series.discard(~is_valid, "marked suspect by ECA&D")
     series.divisor, series.unit = _scale(table, series.column)
     series.quantity = "rain" if series.column.key == "rr" else "other"
     names = re.search(r"series of (?:station )?(.+?) ?\(STAID", " ".join(table.remarks))

@@ -198,7 +198,7 @@ def _element(elements: list[str], options: ReadOptions, log: Log) -> str:
 
 
 def _apply_flags(series: Series, measurement: np.ndarray, quality: np.ndarray, log: Log) -> None:
-    series.discard(quality != "", "failed one of NOAA's quality checks", log)
+    series.discard(quality != "", "failed one of NOAA's quality checks")
     if presumed := measurement.tolist().count("P"):
         log.warn(
             f"NOAA presumes zero for {count(presumed, 'day')} with no report (flag P). "

@@ -34,5 +34,5 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     series.unit, series.quantity = "m³/s", "flow"
     series.title = ", ".join(said[key] for key in ("River", "Station") if key in said) or None
     if flags := series.table.get("Flag"):
-        series.discard(flags.map("99".__eq__, bool), "not to be used, says GRDC flag 99", log)
+        series.discard(flags.map("99".__eq__, bool), "not to be used, says GRDC flag 99")
     return series

@@ -39,7 +39,7 @@ def read_numbers(
     mark = find_decimal_mark(table, column, spelled, options, log)
     numbers = {cell: to_float(number, mark) for cell, number in spelled.items()}
     _check_readable(table, column, parts, numbers)
-    _report_marks(column, [match for match in parts.values() if match], log)
+    _report_marks(column, [match for match in parts.values() if match], options, log)
 
     given = {to_float(code, mark) for code in codes}
     if codes & {"na", *map(str.casefold, column.distinct)} or given & set(numbers.values()):
@@ -112,10 +112,10 @@ def _check_readable(
         )
 
 
-def _report_marks(column: Column, matches: list[re.Match], log: Log) -> None:
+def _report_marks(column: Column, matches: list[re.Match], options: ReadOptions, log: Log) -> None:
     if suffixes := sorted({match["suffix"] for match in matches} - {""}):
         log.note(f"Marks after numbers were set aside: {listing(map(quoted, suffixes))}.")
-    if bounds := [match[0] for match in matches if match["bound"]]:
+    if (bounds := [match[0] for match in matches if match["bound"]]) and not options._fits_limits:
         log.warn(
             f"The column {quoted(column.name)} has inexact values, such as {quoted(bounds[0])}. "
             "Each is taken as exact, unless annual maxima are fitted as `censored`."

@@ -15,18 +15,18 @@ def screen_codes(series: Series, options: ReadOptions, log: Log) -> None:
     """Naming NA as a code says that every number is real."""
     if "NA" in map(str.upper, options.missing):
         return
-    _screen_flagged_zeros(series, log)
+    _screen_flagged_zeros(series)
     _screen_large(series, log)
     _screen_negative(series, log)
 
 
-def _screen_flagged_zeros(series: Series, log: Log) -> None:
+def _screen_flagged_zeros(series: Series) -> None:
     """Some databases store a missing value as 0, and say so in the next column."""
     for column in series.table.columns:
         if column.number == series.column.number + 1 and not column.sample:
             flagged = column.map(lambda cell: cell.casefold() in _MISSING_FLAGS, bool)
             if not np.nan_to_num(series.values[flagged]).any():  # or M means something else
-                series.discard(flagged, f"zero, and marked missing in {quoted(column.name)}", log)
+                series.discard(flagged, f"zero, and marked missing in {quoted(column.name)}")
 
 
 def _screen_large(series: Series, log: Log) -> None:

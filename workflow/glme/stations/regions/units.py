@@ -1,27 +1,17 @@
 """A region holds one quantity, in one unit and over one duration."""
 
-import re
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
 from glme.errors import InputError
 from glme.records.quantity import Quantity, quantity_of
+from glme.records.units import COMMON, UNKNOWN, stated_unit
 from glme.records.wording import choices
 from glme.station_names import station_key
 from glme.stations.gauge import Gauge
 
-_PER_SECOND = r"(/s(ec)?|\.?s\^?-1)"
-_SPELLINGS = {
-    "m³/s": rf"m\^?3{_PER_SECOND}|cumecs?|cms",
-    "ft³/s": rf"ft\^?3{_PER_SECOND}|cfs|cusecs?",
-    "l/s": rf"l{_PER_SECOND}",
-    "Ml/day": r"ml/d(ay)?",
-    "mm": r"mm(/d(ay)?)?|millimet(er|re)s?",
-    "cm": r"cm",
-    "in": r"in(ch(es)?)?(/d(ay)?)?",
-    "m": r"m|met(er|re)s?",
-    "ft": r"ft|feet",
-}
+_NAMES = {1.0: "m³/s", COMMON["ft3/s"].size: "ft³/s", 0.001: "l/s"}  # of flows, by their size
 
 
 def common_unit(gauges: Mapping[str, Gauge]) -> str | None:
@@ -60,9 +50,15 @@ def common_quantity(gauges: Mapping[str, Gauge], title: str | None) -> Quantity 
     return said[0] if 2 * len(said) >= max(len(gauges), 1) else quantity_of(title)
 
 
-def _known(unit: str | None) -> str | None:
-    key = station_key(unit).replace("\N{MINUS SIGN}", "-")
-    return next((name for name, spelled in _SPELLINGS.items() if re.fullmatch(spelled, key)), None)
+def _known(text: str | None) -> str | None:
+    """One name for all spellings of a depth or a flow. A depth for each day is a depth."""
+    unit = stated_unit(text) if text else UNKNOWN
+    if unit.kind == "flow":
+        named = (name for size, name in _NAMES.items() if math.isclose(size, unit.size))
+        return next(named, "Ml/day" if math.isclose(unit.size, 1000 / 86400) else None)
+    size = unit.size * 24 if unit.kind == "rate" else unit.size
+    is_depth = unit.kind in ("depth", "rate") and math.isclose(size, COMMON[unit.depth].size)
+    return unit.depth if is_depth else None
 
 
 def _only(labels: Mapping[str, str | None], what: str, remedy: str) -> str | None:
