@@ -5,7 +5,7 @@ from scipy.stats import genextreme
 
 import glme
 from glme.analysis.series import analyse, summarise_trend
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.estimators import PAPER_METHODS
 
 METHODS = ["mle", "lme", "glme.b.c1"]

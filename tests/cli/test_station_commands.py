@@ -15,7 +15,8 @@ from glme.cli import main
 from glme.numerics.estimators import PAPER_METHODS
 from glme.pipeline.paths import PROJECT
 from glme.records import ReadOptions, read_maxima
-from glme.stations.settings import REGION_KEYS, StationSettings, flag
+from glme.stations.setting_groups import RegionSettings
+from glme.stations.settings import StationSettings, flag
 
 EXAMPLES = PROJECT / "data/stations"
 UCCLE = str(EXAMPLES / "uccle.csv")
@@ -106,7 +107,7 @@ def test_a_bare_column_is_given_no_years(run, tmp_path):
 @pytest.mark.parametrize(
     ("command", "keys"),
     [
-        ("fit", StationSettings.model_fields.keys() - set(REGION_KEYS)),
+        ("fit", StationSettings.model_fields.keys() - RegionSettings.model_fields.keys()),
         ("maxima", ReadOptions.model_fields),
     ],
 )

@@ -107,7 +107,7 @@ def test_fit_grid_warns_once_for_all_its_chunks():
         glme.fit_grid(ANNUAL.chunk(cell=1), "lme", "year", weight=2).compute()
     assert len(said) == 1
     with pytest.warns(UserWarning, match="`cores` has no effect"):
-        glme.fit_grid(ANNUAL, "glme.bayes", "year", cores=2)
+        glme.fit_grid(ANNUAL, "glme.ms", "year", weight="cv", cores=2)
 
 
 def test_dry_years_are_not_offered_as_missing(run):

@@ -3,7 +3,6 @@
 import itertools
 import math
 import pickle
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -17,11 +16,11 @@ import glme
 from glme.evidence.extensions import EXTENSIONS
 from glme.numerics.distributions.families import FOR_STATIONS
 from glme.numerics.estimators import ESTIMATORS
-from glme.numerics.estimators.any_moments import AnyMoments
 from glme.numerics.estimators.cross_validation import WEIGHTS
 from glme.numerics.kernels import lmoments
-from glme.numerics.model import STATIONARY
+from glme.numerics.model import PLAIN
 from glme.numerics.moments import sample_weights
+from glme.numerics.observations import Observations
 
 PERIODS = [2, 10, 100, 1000]
 FAMILIES = ["gev", "gumbel", "glo", "gpa", "gno", "pe3", "lp3", "kappa"]
@@ -99,9 +98,8 @@ def test_the_bootstrap_covariance_of_lh_moments_is_that_of_all_resamples():
 )
 def test_for_the_gev_the_general_glme_is_the_compiled_one(seed, xi, n, method):
     x, named = gev_sample(seed, n, xi), ESTIMATORS[method]
-    general = AnyMoments(**{field.name: getattr(named, field.name) for field in fields(named)})
-    ours, theirs = (each.solve([each], x[None], STATIONARY, 1)[0, 0] for each in (general, named))
-    assert ours == pytest.approx(theirs, rel=1e-5, abs=1e-5)
+    ours, theirs = named._search(Observations(x), PLAIN), named.estimate(Observations(x), PLAIN)
+    assert np.hstack(ours) == pytest.approx(np.hstack(theirs), rel=1e-5, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", ["glo", "gpa", "kappa"])

@@ -60,7 +60,7 @@ def test_the_ardeche_cases(peers):
         ("wimmera_gev_low_censored", {"low_threshold": 54.4}),
         ("hunter_gev_censored", {"historic": Historic(12525, 118, count=1)}),
         # Its shape is beyond -1, where only the search for censored values goes.
-        ("hunter_gev", {"low_threshold": 0}),
+        ("hunter_gev", {"historic": Historic(1e30, 1)}),
     ],
 )
 def test_the_australian_fits(peers, case, options):
@@ -76,7 +76,7 @@ def test_the_posterior_with_a_low_threshold_is_flikes(peers):
     fit = glme.fit(x, "glme.bayes", low_threshold=54.4, prior=None)
     lower, upper = fit.interval(theirs["T"], 0.9)
     # Flike's level is at the mean of the scale's logarithm, and ours at the mean of the scale.
-    draws = fit._estimator._posterior(fit._x, fit._model)
+    draws = fit._posterior
     levels = fit._model.return_level(draws.average(draws.thetas), theirs["T"], {})
     assert levels == pytest.approx(theirs.flike_quantile, 0.03)
     assert lower == pytest.approx(theirs.flike_lower_05, 0.08)

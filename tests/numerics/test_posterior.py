@@ -63,7 +63,9 @@ def test_the_stationary_posterior_is_that_of_rejection_sampling(xi):
     )
     expected = from_draws(shapes[near], mu, sigma, np.ones(near.sum()))
     assert answers(fit)[1:] == pytest.approx(expected, rel=0.03)
-    more_skewed = stationary.match(x).chance_of_more_skew(fit._estimator.prior)
+    more_skewed = stationary.match(fit._observations).chance_of_more_skew(
+        fit._estimator.prior.shape
+    )
     assert more_skewed == pytest.approx(np.mean(skewness > observed), abs=0.01)
 
 
@@ -180,7 +182,8 @@ def test_every_form_of_a_prior_means_the_same(time):
     assert shape(glme.BetaPenalty(6, 9)) == pytest.approx(shape(stats.beta(6, 9, -0.5)))
     assert shape(lambda xi: math.exp(-50 * (xi + 0.3) ** 2)) == pytest.approx(shape(normal))
     assert shape(PRIOR) == pytest.approx(shape("default"))
-    assert shape(None) == shape("none") == shape("default", weight=0)
+    assert shape("none") == shape("default", weight=0)
+    assert (shape(None) == shape("none")) == (time is None)
     assert shape(normal) < shape("default") - 0.05
 
 

@@ -10,7 +10,7 @@ import sys
 import pandas as pd
 import pytest
 
-from glme.notices import COLLECTED, read_notices
+from glme.common.notices import COLLECTED, read_notices
 from glme.paper.typesetting import typeset, why_no_pdf
 from glme.pipeline.paths import PROJECT
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.estimators import BETA_CHOICES
 from glme.paper.penalty_curves import penalty_choices, penalty_curves
 

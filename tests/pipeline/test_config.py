@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.pipeline.config import load_config
 
 

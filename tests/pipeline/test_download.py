@@ -4,7 +4,7 @@ from email.utils import formatdate
 
 import pytest
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.pipeline import download
 from glme.pipeline.download import UnreachableError, fetch, find_missing
 from glme.pipeline.sources import DataConfig, load_sources

@@ -1,6 +1,6 @@
 import pytest
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import ReadOptions, read_maxima
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from record_samples import ANNUAL, comma, daily, rows_of, says, shared_cases, text, workbook
 
 import glme
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import ReadOptions, read_maxima
 from glme.stations.settings import load_settings
 

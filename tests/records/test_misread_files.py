@@ -3,7 +3,7 @@
 import pytest
 from record_samples import maxima, rows_of, shared_cases
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import ReadOptions, read_maxima
 
 

@@ -6,7 +6,7 @@ from record_samples import ANNUAL, text
 
 import glme
 from glme import records
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 
 def test_the_lines_used_and_the_first_and_largest_values(read):

@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 from record_samples import ANNUAL, DAILY, DAILY_MAXIMA, archive, daily, maxima, says, text, workbook
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import ReadOptions, limits, read_maxima
 
 CLEAN = text("year,flow", "{t},{v}")

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from record_samples import ANNUAL, DAILY, DAILY_MAXIMA, comma, daily, maxima, says, text, workbook
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 CLEAN = text("year,flow", "{t},{v}")
 THAI_MONTHS = "ม.ค. ก.พ. มี.ค. เม.ย. พ.ค. มิ.ย. ก.ค. ส.ค. ก.ย. ต.ค. พ.ย. ธ.ค.".split()  # noqa: SIM905

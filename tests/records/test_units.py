@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from record_samples import says, text
 
+from glme.common.time_spans import hours_of, span_in
 from glme.records.units import COMMON, by_pint, find_unit, stated_unit
-from glme.time_spans import hours_of, span_in
 
 # The oldest netCDF4 warns on import, of what NumPy itself declares harmless.
 pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")

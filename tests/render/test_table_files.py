@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from glme import STATUSES
 from glme.analysis.tables import fits_table
 from glme.analysis.wording import SIGN_NOTE
+from glme.common.phrases import MINUS, NO_VALUE
 from glme.paper.tables import paper_tables, simulation_tables, trend_table
 from glme.render.files import csv_text, read_csv, write_csv
 from glme.render.latex import escape
 from glme.render.tables import Table, to_latex, write_table
-from glme.render.wording import MINUS, NO_VALUE
 
 AWKWARD_TEXT = r"""[a] *b* \input{x} 5% $y$ #1 & _ ^^5c ~ <|> "q" !` -- Zürich m³/s ฝน ð"""
 needs_latex = pytest.mark.skipif(

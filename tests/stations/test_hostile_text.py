@@ -15,7 +15,7 @@ import pytest
 from glme.pipeline.paths import PROJECT
 from glme.stations import report
 from glme.stations.regions.page import write_page
-from glme.stations.regions.study import study_member, study_region
+from glme.stations.regions.study import study_region
 from glme.stations.settings import StationSettings
 from glme.stations.station import study_station
 
@@ -70,7 +70,7 @@ def written(request, tmp_path_factory):
     else:
         study = request.getfixturevalue("region")
         member = next(member for member in study.members if member.name == NAMES[-1])
-        report.write_report(study_member(study, member), folder)
+        report.write_report(study.analyse(member), folder)
     assert f'id="{request.param}"' in read(folder / "report.html") or request.param not in CHOICES
     return folder
 

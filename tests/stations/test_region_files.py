@@ -16,9 +16,9 @@ from glme.records.parts import open_stations
 from glme.stations import report
 from glme.stations.network import batches, building, summary
 from glme.stations.network.listing import RESULTS, SOURCE, find_stations
-from glme.stations.regions import cautions, page
+from glme.stations.regions import page
 from glme.stations.regions.page import terminal
-from glme.stations.regions.study import study_member, study_region
+from glme.stations.regions.study import study_region
 
 EXAMPLE = PROJECT / "docs/example_region"
 RAIN = pd.read_csv(EXAMPLE / "rain.csv", index_col="year")[["Alder", "Beech", "Fir", "Maple"]]
@@ -62,7 +62,7 @@ def a_file_each(**others):
 
 
 def member(study, name):
-    return study_member(study, next(each for each in study.members if each.name == name))
+    return study.analyse(next(each for each in study.members if each.name == name))
 
 
 def update():
@@ -225,7 +225,7 @@ def test_a_station_with_a_blank_column_is_not_read_from_another():
 def test_stations_that_may_be_mixed_up_are_warned_of(table, doubt):
     write({"all.csv": table.to_csv(index=False)})
     study = study_region(FOLDER)
-    assert doubt in " ".join([*cautions.of_page(study), *study.station_cautions["Alder"]])
+    assert doubt in " ".join([*study.page_cautions, *study.station_cautions["Alder"]])
 
 
 @pytest.mark.parametrize(
@@ -459,20 +459,22 @@ def test_a_joined_record_says_that_it_keeps_one_duration():
 
 
 @pytest.mark.parametrize("settings", ["", "eta: 1", "model: stationary", "location: year"])
-def test_the_page_knows_whether_a_rising_stations_report_borrows(settings):
+def test_the_page_gives_a_rising_station_the_answer_of_its_report(settings):
     a_file_each(Fir=station_file(RAIN.Fir + 2 * np.arange(40)))
     write({"Fir.yaml": f"{settings}\nmethods: [glme.bayes, lme]"})
     study = study_region(FOLDER)
-    is_alone = "leads with another level" in " ".join(study.station_cautions["Fir"])
-    assert is_alone == (member(study, "Fir").answer.method != "glme.regional")
+    station, row = member(study, "Fir"), study.table.set_index("station").loc["Fir"]
+    assert (station.method, bool(station.at)) == (
+        "glme.regional",
+        settings in ("", "location: year"),
+    )
+    assert (row.design, row.message) == (station.answer.design_level, " ".join(station.cautions))
 
 
 def test_the_page_names_settings_that_allow_no_report():
     a_file_each()
     write({"Fir.yaml": "location: year\nmodel: trend"})
-    assert "It has no report. The covariates" in " ".join(
-        study_region(FOLDER).station_cautions["Fir"]
-    )
+    assert "It has no levels." in " ".join(study_region(FOLDER).station_cautions["Fir"])
 
 
 @pytest.mark.parametrize(
@@ -518,4 +520,6 @@ def test_gauges_that_agree_only_by_their_coarse_readings_are_no_copies():
 def test_settings_that_the_regions_levels_ignore_are_named():
     a_file_each()
     write({"region.yaml": "eta: 2\nat: {year: 2030}"})
-    assert "own reports: `at`, `eta`." in " ".join(cautions.of_page(study_region(FOLDER)))
+    study = study_region(FOLDER)
+    assert "own reports: `eta`." in " ".join(study.page_cautions)
+    assert "Levels were asked for in 2030, but" in " ".join(study.station_cautions["Fir"])

@@ -96,7 +96,7 @@ def test_the_files_hold_the_data_and_the_answer_in_full(reports):
 def test_the_design_table_and_the_summary_hold_the_answer(reports):
     station, folder = reports["marked"]
     answer, row = station.answer, summary_row(station)
-    expected = [answer.design_level, answer.level, answer.lower, answer.upper, *answer.prior_free]
+    expected = [answer.design_level, answer.level, answer.lower, answer.upper, *station.prior_free]
     design = pd.read_csv(folder / "design.csv").set_index("period")
     assert design.loc[100].tolist()[:6] == pytest.approx(expected)
     ends = ["", "_lower", "_upper", "_prior_free_lower", "_prior_free_upper"]

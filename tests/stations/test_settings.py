@@ -1,8 +1,8 @@
 import pytest
 
 from glme import InputError
+from glme.common.yaml_file import MOST_BYTES
 from glme.stations.settings import StationSettings, load_settings
-from glme.yaml_file import MOST_BYTES
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from matplotlib.text import Text
 from scipy.stats import genextreme
 
 import glme
+from glme.numerics.combine import refit
 from glme.numerics.estimators import PAPER_METHODS
 from glme.render.document import Plot
 from glme.stations.recommendation import REASONS
@@ -52,7 +53,7 @@ def test_the_answer_is_the_recommended_fit_with_its_interval(study):
     assert (answer.lower, answer.upper) == pytest.approx(fit.interval(100))
     assert set(answer.others) == set(PAPER_METHODS)
     assert answer.design_level == pytest.approx(fit.design_level(100))
-    assert answer.prior_free == pytest.approx(glme.fit(STEADY, "lme").interval(100))
+    assert station.prior_free == pytest.approx(glme.fit(STEADY, "lme").interval(100))
     assert station.cautions == ()
     assert station.levels_at == ""
     assert far_periods_note(station).startswith("Periods of 200 years and more")
@@ -86,7 +87,9 @@ def test_a_trend_is_fitted_on_the_true_years_and_its_levels_are_dated(study):
 )
 def test_a_trend_that_lowers_the_level_is_cautioned(study, values, falls):
     station = study(values, methods=["lme"])
-    assert station.answer.if_stationary == pytest.approx(glme.fit(values, "lme").return_level(100))
+    assert refit(station.fit).return_level(100) == pytest.approx(
+        glme.fit(values, "lme").return_level(100)
+    )
     assert ("A stationary model gives a higher level" in cautions(station)) is falls
 
 
@@ -205,7 +208,7 @@ def test_a_recommended_fit_that_should_not_be_used_gives_way(study):
 @pytest.mark.parametrize(("values", "earlier"), [(STEADY, "lme"), (RISING, "gmle.cd")])
 def test_the_earlier_leader_leads_wherever_the_posterior_is_not_asked_for(study, values, earlier):
     answer = study(values, methods=["mle", "lme", "gmle.cd"]).answer
-    assert (answer.method, answer.design_level, answer.prior_free) == (earlier, None, None)
+    assert (answer.method, answer.design_level, station.prior_free) == (earlier, None, None)
     alone = study(values, methods=[RECOMMENDED]).answer
     assert alone.prior_free == (answer.lower, answer.upper)
 

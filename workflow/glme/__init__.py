@@ -7,17 +7,18 @@ are the public interface; the subpackages are internal.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from glme import collector  # noqa: F401
-from glme.errors import InputError
-from glme.numerics.censoring import Historic
+from glme.common import collector  # noqa: F401
+from glme.common.errors import InputError
 from glme.numerics.estimators import METHODS
 from glme.numerics.fitting import fit, fit_many
+from glme.numerics.historic import Historic
 from glme.numerics.penalties import (
     AdaptiveBetaPenalty,
     BetaPenalty,
     ColesDixonPenalty,
     NormalPenalty,
 )
+from glme.numerics.posterior.priors import Prior
 from glme.numerics.result import Fit
 from glme.numerics.status import STATUSES
 from glme.numerics.trend_test import mann_kendall
@@ -39,6 +40,7 @@ __all__ = [
     "Historic",
     "InputError",
     "NormalPenalty",
+    "Prior",
     "Region",
     "fit",
     "fit_durations",

@@ -1,6 +1,6 @@
 # A report for each file and each region in data/stations/. glme/stations/network explains the batches.
 
-from glme.notices import OF_STATIONS
+from glme.common.notices import OF_STATIONS
 from glme.paper.catalogue import DATASETS
 from glme.stations.network import batches
 from glme.stations.network.listing import SUMMARY, find_stations, named, overlooked

@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from glme.notices import Notice, write_notices
+from glme.common.notices import Notice, write_notices
 
 output, *stations = map(Path, sys.argv[1:])
 empty = [station for station in stations if not station.read_text()]

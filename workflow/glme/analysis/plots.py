@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from glme.analysis.series import has_posterior
 from glme.analysis.wording import SHAPE_AXIS, method_label
+from glme.common.phrases import MINUS
 from glme.numerics.estimators import ESTIMATORS
 from glme.render.style import (
     GREY,
@@ -28,7 +29,6 @@ from glme.render.style import (
     new_figure,
     styled,
 )
-from glme.render.wording import MINUS
 
 _QUANTITY = "Annual maximum"
 _UNUSABLE = "do not use"

@@ -4,7 +4,7 @@
 one for each table or plot.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,19 +13,17 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 import glme
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators import ESTIMATORS, PAPER_METHODS
-from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import STATIONARY, Covariates, Model
 from glme.numerics.result import design_column, level_column
-from glme.numerics.trend_test import TrendTest
+from glme.numerics.structure import Covariates
+from glme.numerics.trend_test import SIGNIFICANCE, TrendTest
 
 MODELS = ("auto", "stationary", "trend")
-SIGNIFICANCE = 0.05
 UNTESTED = TrendTest(np.nan, np.nan)
 # The return-level plot's periods. They include the round ones, which tables ask for.
 PERIODS = (1.05, 1.1, 1.2, 1.5, 2, 3, 5, 7, 10, 15, 20, 25, 35, 50, 70, 100, 140, 200, 300, 500)
@@ -36,7 +34,6 @@ class Analysis:
     """A series and its fits. `model` is stationary, trend or covariates; `reason` says why.
 
     Levels are given `at` a year or at covariate values; if that is None, in the last year.
-    `shared` is what all fits share beside any trend. If they are of `peaks`, those come by year.
     """
 
     values: Floats
@@ -48,38 +45,7 @@ class Analysis:
     fits: dict[str, glme.Fit]
     seed: int = 0
     at: float | Covariates | None = None
-    refit: Callable[..., glme.Fit] | None = None  # as `fit` in `analyse`
-    stationary_because: str = ""
-    shared: Model = STATIONARY
-    peaks: pd.Series | None = None
     _bounds: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict, repr=False)
-
-    @property
-    def fitted(self) -> tuple[Floats, NDArray[Any] | None]:
-        """The values that were fitted, and their years."""
-        if self.peaks is None:
-            return self.values, self.years
-        return self.peaks.to_numpy(), self.peaks.index.year.to_numpy()
-
-    @property
-    def length(self) -> int:
-        """The years that the fits know of."""
-        return round(self.shared.years_known(next(iter(self.fits.values())).n))
-
-    @property
-    def largest(self) -> float:
-        """The largest value that the fits know to have been reached."""
-        others = self.shared.censoring.reached if self.shared.censoring else []
-        return max([self.fitted[0].max(), *others])
-
-    def residuals(self, fit: glme.Fit) -> Floats:
-        """Of the `fitted` values, on the Gumbel scale, whether or not they count as exact."""
-        if self.model != "stationary":
-            return fit.gumbel_residuals()
-        return self.shared.family.to_gumbel(self.fitted[0], *self._parameters(fit))
-
-    def _parameters(self, fit: glme.Fit) -> list[float]:
-        return list(fit.params.values())[: len(self.shared.family.parameters)]
 
     def table(
         self, periods: Sequence[float] = (50, 100, 200), intervals: Sequence[str] = ()
@@ -109,16 +75,20 @@ class Analysis:
 
     def quantiles(self, methods: Sequence[str]) -> pd.DataFrame:
         """The points of a Q-Q plot. If each year has its own GEV, they are on the Gumbel scale."""
-        probability = plotting_positions(len(self.fitted[0]))
 
         def points(method: str) -> dict[str, Any]:
             fit = self._fit(method)
-            if self.model == "stationary":
-                scale, observed = "data", self.fitted[0]
-                fitted = self.shared.family.quantile(probability, *self._parameters(fit))
+            model, x = fit._model, fit._observations.values
+            # The GEV of a year's maximum is not the distribution of its peaks.
+            is_of_values = not (fit._observations.are_peaks and model.family == GEV)
+            if self.model == "stationary" and is_of_values:
+                scale, observed, family = "data", x[model.distribution.is_event(x)], model.family
+                parameters = list(fit.params.values())[: len(family.parameters)]
             else:
-                scale, observed = "gumbel", fit.gumbel_residuals()
-                fitted = GEV.quantile(probability, 0.0, 1.0, 0.0)
+                scale, observed, family = "gumbel", fit.gumbel_residuals(), GEV
+                parameters = [0.0, 1.0, 0.0]
+            probability = plotting_positions(len(observed))
+            fitted = family.quantile(probability, *parameters)
             return {
                 "method": method,
                 "scale": scale,
@@ -202,96 +172,62 @@ class Analysis:
             raise InputError(f"{method!r} was not fitted. Choose from {', '.join(self.fits)}.")
         return self.fits[method]
 
+    @property
+    def _each_year(self) -> Any:
+        return {"stationary": None, "trend": self.years, "covariates": self.covariates}[self.model]
+
     def _yearly_levels(self, method: str, period: float) -> Floats:
-        at = {"stationary": None, "trend": self.years, "covariates": self.covariates}[self.model]
-        return np.broadcast_to(self._fit(method).return_level(period, at=at), self.values.shape)
+        levels = self._fit(method).return_level(period, at=self._each_year)
+        return np.broadcast_to(levels, self.values.shape)
 
     def moved_values(self, method: str) -> Floats:
         """Each maximum, adjusted by this method's fit to where the levels hold."""
         if self.model == "stationary":
             return self.values
-        # The years differ only in location and scale, which any two return levels pin down.
-        low, high = self._yearly_levels(method, 2), self._yearly_levels(method, 10)
-        new_low, new_high = self._fit(method).return_level(np.array([2.0, 10.0]), self.at)
-        return new_low + (self.values - low) * (new_high - new_low) / (high - low)
+        fit = self._fit(method)
+        structure = fit._model.structure
+        mu, sigma = structure.mu_and_sigma(fit._theta, structure.point(self._each_year))
+        new_mu, new_sigma = structure.mu_and_sigma(fit._theta, structure.point(self.at))
+        moved = new_mu + (self.values - mu) * new_sigma / sigma
+        return np.where(fit._model.distribution.is_event(self.values), moved, self.values)
 
 
 def analyse(
     values: ArrayLike,
     years: ArrayLike | None = None,
     *,
-    methods: Sequence[str] | Callable[[str], Sequence[str]] = PAPER_METHODS,
+    methods: Sequence[str] = PAPER_METHODS,
     model: str = "auto",
     location: Covariates | None = None,
     scale: Covariates | None = None,
     slopes: str = "published",
-    prior: str = "default",
     at: float | Covariates | None = None,
     seed: int = 0,
-    fit_with: Callable[..., glme.Fit] = glme.fit,
-    stationary_because: str = "",
 ) -> Analysis:
     """Test a series for a trend, and fit each method to the model that was asked for or picked.
 
-    `methods` may be a function of the model's name. `seed` is for the simulated intervals.
-    `fit_with` stands in for `glme.fit`, and `stationary_because` says why it takes no trend, if so.
+    `seed` is for the simulated intervals.
     """
     if not methods:
         raise InputError("Name at least one method.")
-    is_untested = stationary_because and np.size(values) < MIN_SIZE  # Its peaks may be enough.
-    trend_test = UNTESTED if is_untested else glme.mann_kendall(values, years)
+    trend_test = glme.mann_kendall(values, years)
     if years is not None:
         years = np.asarray(years)
         if (np.diff(years) < 0).any():
             raise InputError("The years must ascend. Sort the series by year.")
-    covariates = {**(location or {}), **(scale or {})}
-    has_years = years is not None
-    model, reason = choose_model(model, trend_test.p, has_years, [*covariates], stationary_because)
+    covariates, x = {**(location or {}), **(scale or {})}, np.asarray(values, dtype=float)
+    model, reason = choose_model(model, trend_test.p, years is not None, [*covariates])
     time = years if model == "trend" else None
-
-    def fit(
-        method: str,
-        rows: Any = slice(None),
-        changes: bool = True,
-        fit_with: Callable[..., glme.Fit] = fit_with,
-    ) -> glme.Fit:
-        def of_rows(columns: Covariates | None) -> Covariates | None:
-            if not (columns and changes):
-                return None
-            return {name: np.asarray(columns[name])[rows] for name in columns}
-
-        return fit_with(
-            np.asarray(values)[rows],
-            method,
-            time[rows] if time is not None and changes else None,
-            location=of_rows(location),
-            scale=of_rows(scale),
-            slopes=slopes,
-            prior=prior if has_posterior(method) else "default",
-        )
-
     fits = {
-        name: fit(name) for name in dict.fromkeys(methods(model) if callable(methods) else methods)
+        name: glme.fit(x, name, time, location=location or None, scale=scale or None, slopes=slopes)
+        for name in dict.fromkeys(methods)
     }
     at = None if model == "stationary" else at
-    maxima = np.asarray(values, dtype=float)
-    return Analysis(
-        maxima,
-        years,
-        covariates,
-        trend_test,
-        model,
-        reason,
-        fits,
-        seed,
-        at,
-        fit,
-        stationary_because,
-    )
+    return Analysis(x, years, covariates, trend_test, model, reason, fits, seed, at)
 
 
 def has_posterior(method: str) -> bool:
-    return isinstance(ESTIMATORS.get(method), PosteriorMean)
+    return ESTIMATORS[method].has_posterior
 
 
 def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:
@@ -302,9 +238,9 @@ def summarise_trend(values: ArrayLike, years: ArrayLike) -> dict[str, Any]:
 
 
 def choose_model(
-    asked: str, p: float, has_years: bool, covariates: list[str], stationary_because: str
+    asked: str, p: float, has_years: bool, covariates: list[str], unusual: str = ""
 ) -> tuple[str, str]:
-    """The model's name, and why."""
+    """The model's name, and why. With anything `unusual`, a test does not choose a trend."""
     if asked not in MODELS:
         raise InputError(f"Unknown model {asked!r}. Choose from {', '.join(MODELS)}.")
     if covariates and asked != "auto":
@@ -315,7 +251,7 @@ def choose_model(
     if asked == "trend" and not has_years:
         raise InputError("The trend model needs the year of each value. Give the years.")
 
-    if np.isnan(p):
+    if np.isnan(p) and asked != "trend" and not covariates:
         return "stationary", (
             f"With under {MIN_SIZE} years no trend can be tested, so the model is stationary."
         )
@@ -328,10 +264,10 @@ def choose_model(
         return "covariates", f"The model follows {', '.join(covariates)}, as asked. The {finding}."
     if asked != "auto":
         return asked, f"The {asked} model was asked for. The {finding}."
-    if has_trend and stationary_because:
+    if has_trend and unusual:
         return "stationary", (
-            f"The {finding}, but none can be fitted with {stationary_because}, so the model is "
-            "stationary."
+            f"The {finding}, but with {unusual} a trend is fitted only if you ask for it, so the "
+            "model is stationary."
         )
     if has_trend and not has_years:
         return "stationary", (

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from glme.analysis.wording import SIGN_NOTE, heading, method_label
+from glme.common.phrases import NO_VALUE, decimals_for, fixed
 from glme.numerics.estimators import ESTIMATORS
 from glme.numerics.status import STATUSES
 from glme.render.tables import Table
-from glme.render.wording import NO_VALUE, decimals_for, fixed
 
-PARAMETER = re.compile(r"(mu|sigma)\d*|xi|h|skew|threshold|rate")
+PARAMETER = re.compile(r"(mu|sigma)\d*|xi|h|skew|threshold|rate|dry")
 _LEVEL = re.compile(r"r[\d.e+]+")
 _RULES_OUT = "An observed value lies beyond this fit's bounds, so the fit deems it impossible."
 

@@ -2,8 +2,8 @@
 
 import re
 
+from glme.common.phrases import signed
 from glme.numerics.estimators import ESTIMATORS
-from glme.render.wording import signed
 
 SIGN_NOTE = "The shape ξ has Hosking's sign: negative is a heavy tail."
 SHAPE_AXIS = "Shape ξ (Hosking's sign: negative is a heavy tail)"

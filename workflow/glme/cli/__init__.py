@@ -10,7 +10,8 @@ from glme.cli.output import show
 from glme.cli.region import region
 from glme.cli.reproduce import reproduce
 from glme.cli.station import fit, maxima
-from glme.errors import InputError
+from glme.cli.station_flags import GroupedHelp
+from glme.common.errors import InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -20,10 +21,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(reproduce)
-app.command()(fit)
-app.command()(maxima)
-app.command()(region)
-app.command()(grid)
+for command in (fit, maxima, region, grid):
+    app.command(cls=GroupedHelp)(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -10,14 +10,15 @@ import typer
 
 from glme.cli.output import show, tell
 from glme.cli.station_flags import given, with_flags
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.checks import MIN_SIZE
 from glme.records.files.netcdf import if_damaged, quantity_in, require
 from glme.records.record import Log
 from glme.render.wording import printable
 from glme.stations.reach import check_reach
 from glme.stations.recommendation import LEADER, baseline, choose_prior
-from glme.stations.settings import YEAR, Layer, StationSettings, combine
+from glme.stations.setting_groups import YEAR
+from glme.stations.settings import Layer, StationSettings, combine
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,7 +34,7 @@ _WEIGHTED_PRIOR = (
 )
 
 
-@with_flags(_FLAGS)
+@with_flags(only=_FLAGS)
 def grid(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="NetCDF or Zarr: annual maxima, or daily values.")

@@ -8,14 +8,11 @@ import typer
 
 from glme.cli.output import Format, FormatOption, show, tell
 from glme.cli.station_flags import given, with_flags
-from glme.collector import spare_the_collector
-from glme.records.options import ReadOptions
-from glme.stations.settings import REGION_KEYS
-
-_READING = [key for key in ReadOptions.model_fields if key != "covariates"]
+from glme.common.collector import spare_the_collector
+from glme.stations.settings import GROUPS
 
 
-@with_flags([*REGION_KEYS, "periods", "prior", "title", "unit", *_READING])
+@with_flags(*GROUPS)
 def region(
     path: Annotated[
         Path,
@@ -46,7 +43,6 @@ def region(
     spare_the_collector()
 
     from glme.render.files import csv_text
-    from glme.stations.regions import cautions
     from glme.stations.regions.page import terminal
     from glme.stations.regions.study import study_region
 
@@ -55,10 +51,10 @@ def region(
     tell("Left out", (f"{names}: {what}" for names, what in study.left_out))
     tell(
         "Warning",
-        (f"{name}: {' '.join(texts)}" for name, texts in study.station_cautions.items() if texts),
+        (f"{name}: {' '.join(texts)}" for name, texts in study.own_cautions.items() if texts),
     )
     if form is Format.TABLE:
         show(terminal.as_text(study), sys.stdout)
         return
-    tell("Warning", cautions.of_page(study))
+    tell("Warning", study.page_cautions)
     show(terminal.as_json(study) if form is Format.JSON else csv_text(study.all_levels), sys.stdout)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from glme.collector import spare_the_collector
-from glme.errors import InputError
+from glme.common.collector import spare_the_collector
+from glme.common.errors import InputError
 
 
 def reproduce(

@@ -8,12 +8,12 @@ import typer
 
 from glme.cli.output import Format, FormatOption, show, tell
 from glme.cli.station_flags import given, with_flags
-from glme.collector import spare_the_collector
-from glme.errors import InputError
+from glme.common.collector import spare_the_collector
+from glme.common.errors import InputError
 from glme.records.options import ReadOptions
 from glme.stations.recommendation import LEADER
 from glme.stations.regions.files import refuse_zarr
-from glme.stations.settings import REGION_KEYS, StationSettings, load_settings, settings_files
+from glme.stations.settings import OF_ONE_STATION, load_settings, settings_files
 
 if TYPE_CHECKING:
     from glme.records import Record
@@ -21,11 +21,9 @@ if TYPE_CHECKING:
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="As the agency published it, or Excel saved it.")
 ]
-_READING = list(ReadOptions.model_fields)
-_ANALYSIS = [key for key in StationSettings.model_fields if key not in (*_READING, *REGION_KEYS)]
 
 
-@with_flags(_ANALYSIS + _READING)
+@with_flags(*OF_ONE_STATION)
 def fit(
     file: File,
     form: FormatOption = Format.TABLE,
@@ -78,7 +76,7 @@ def fit(
         show(csv_text(station.fits), sys.stdout)
 
 
-@with_flags(_READING)
+@with_flags(ReadOptions)
 def maxima(file: File, **flags: Any) -> None:
     """Print the annual maxima of one station, as year,value, or with a column a duration.
 

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy import stats
 
 import glme
+from glme.common.time_spans import hours_of
 from glme.numerics.distributions import GEV
 from glme.numerics.result import DESIGN_PERIOD
 from glme.paper.simulation import count_flags
-from glme.time_spans import hours_of
 
 DURATIONS = ("10min", "1h", "6h", "1D")
 PERIODS = (10, DESIGN_PERIOD)

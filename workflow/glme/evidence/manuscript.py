@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from glme.analysis.wording import method_label
+from glme.common.phrases import NO_VALUE, fixed, significant
 from glme.evidence.extensions import PLAIN
 from glme.evidence.tables import estimator_label
 from glme.evidence.unseen_years import DESIGN_LEVELS, REGIONAL, SHORTEST_RECORD, TRAINING_YEARS
@@ -16,7 +17,6 @@ from glme.numerics.result import DESIGN_PERIOD
 from glme.paper.simulation import quick_note
 from glme.render.latex import escape
 from glme.render.tables import Table, to_latex
-from glme.render.wording import NO_VALUE, fixed, significant
 
 _PAPER_GLMES = [method for method in PAPER_METHODS if method.startswith("glme.")]
 _WITH_PRIOR, _WITHOUT_PRIOR = DESIGN_LEVELS

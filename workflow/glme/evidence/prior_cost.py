@@ -11,7 +11,7 @@ from glme.analysis.series import SIGNIFICANCE
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators import BAYES
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.posterior.priors import DEFAULT
+from glme.numerics.posterior.shape_priors import DEFAULT
 from glme.numerics.result import DESIGN_PERIOD
 from glme.paper.simulation import Population, count_flags, draw_uniforms, population
 from glme.stations.recommendation import baseline

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from glme.analysis.wording import SIGN_NOTE, heading, method_label
+from glme.common.phrases import fixed, signed, significant
 from glme.numerics.estimators import METHODS
 from glme.paper.simulation import quick_note
 from glme.render.tables import Table
-from glme.render.wording import fixed, signed, significant
 
 
 def _percent(shares: pd.Series) -> pd.Series:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from glme.grids.cells import Fitter
-from glme.numerics.model import TIME
 from glme.numerics.status import STATUSES
+from glme.numerics.structure import TIME
 
 SIGN = "Hosking's sign, as SciPy's c: negative is a heavy tail"
 _NAMES = {
@@ -17,6 +17,7 @@ _NAMES = {
     "h": "second shape",
     "skew": "skewness",
     "weight": "weight of the penalty, by cross-validation",
+    "dry": "chance of a year whose maximum is 0",
     "n": "years that have a value",
 }
 
@@ -31,9 +32,9 @@ def of_dataset(fitter: Fitter, where: str) -> dict[str, Any]:
         "xi_sign": SIGN,
     }
     if fitter.has_design_levels:
-        attrs["prior"] = fitter.estimator.prior.name  # type: ignore[attr-defined]
-    if model.first_year is not None:
-        attrs["trend_time"] = f"{TIME} is 1 in {model.first_year:g}"
+        attrs["prior"] = fitter.estimator.prior.shape.name  # type: ignore[attr-defined]
+    if model.structure.first_year is not None:
+        attrs["trend_time"] = f"{TIME} is 1 in {model.structure.first_year:g}"
     return attrs | ({"levels_at": where} if where else {})
 
 
@@ -75,8 +76,8 @@ def _of_coefficient(stem: str, place: int, fitter: Fitter, unit: dict[str, Any])
             "long_name": f"{subject} where all covariates are 0",
             **(unit if stem == "mu" else {}),
         }
-    covariate = list(model.location if stem == "mu" else model.scale)[place - 1]
-    if model.first_year is None:
+    covariate = list(model.structure.location if stem == "mu" else model.structure.scale)[place - 1]
+    if model.structure.first_year is None:
         return {"long_name": f"change of the {subject} for a unit of {covariate}"}
     yearly = {"units": f"{unit['units']} year-1"} if unit else {}
     return {

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.numerics import checks
 from glme.numerics.by_year import in_order_of
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import by_name
-from glme.phrases import listing
+from glme.numerics.structure import by_name
 from glme.records.files.netcdf_time import doubt_of_count, time_of, times_of
 from glme.records.files.time_units import names_years, seconds_of
 from glme.records.timing.years import year_of

@@ -2,22 +2,20 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics import checks, status
-from glme.numerics.estimators import CROSS_VALIDATED, Estimator, solve
-from glme.numerics.estimators.bayes import PosteriorMean
-from glme.numerics.estimators.support import for_model
-from glme.numerics.fitting import estimate
+from glme.numerics.arguments import structure_for
+from glme.numerics.batches import fit_samples
+from glme.numerics.estimators import Estimator
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
-from glme.numerics.model import Model, Point
-from glme.numerics.model_choice import model_for
+from glme.numerics.model import Model
 from glme.numerics.result import design_column, level_column
+from glme.numerics.structure import Point
 from glme.records import missing_codes as codes
 
 # Cells are taken so many values at a time, which bounds the working memory.
@@ -62,26 +60,27 @@ class Fitter:
     model: Model
     slopes: str
     estimator: Estimator
-    weight: Any
     periods: tuple[float, ...]
     at: Point
     fewest_years: int
     cores: int | None
     keeps_codes: bool
+    may_be_dry: bool
 
     # Dask would name its tasks by the repr, and fails on a hyphen in a covariate's name there.
     __name__ = "fit_cells"
 
     @property
     def has_design_levels(self) -> bool:
-        return isinstance(self.estimator, PosteriorMean)
+        return self.estimator.has_posterior
 
     @functools.cached_property
     def outputs(self) -> dict[str, type]:
         names = [*self.model.names, *map(level_column, self.periods)]
         names += map(design_column, self.periods) if self.has_design_levels else []
-        names += ["weight"] * (self.weight == CROSS_VALIDATED)
-        return dict.fromkeys(names, float) | {"status": np.int32, "usable": bool, "n": np.int32}
+        names += ["weight"] if self.estimator.is_cross_validated else []
+        kinds = dict.fromkeys(names, float) | {"status": np.int32, "usable": bool, "n": np.int32}
+        return kinds | ({"dry": float} if self.has_design_levels and self.may_be_dry else {})
 
     def __call__(self, maxima: np.ndarray, *covariates: np.ndarray) -> tuple[np.ndarray, ...]:
         """The `outputs`. Time is the last axis of each array."""
@@ -101,7 +100,7 @@ class Fitter:
             own = [np.asarray(c if c.ndim == 1 else c[slab], float) for c in columns]
             self._fit_slab(
                 np.asarray(samples[slab], float),
-                dict(zip(self.model.covariates, own, strict=True)),
+                dict(zip(self.model.structure.covariates, own, strict=True)),
                 {name: values[slab] for name, values in found.items()},
             )
         return tuple(values.reshape(shape) for values in found.values())
@@ -150,46 +149,23 @@ class Fitter:
     def _model_of(self, columns: Point, years: int) -> Model:
         if not columns:
             return self.model
-        location = {name: columns[name] for name in self.model.location}
-        scale = {name: columns[name] for name in self.model.scale}
-        return model_for(years, None, location, scale, self.slopes)
+        location = {name: columns[name] for name in self.model.structure.location}
+        scale = {name: columns[name] for name in self.model.structure.scale}
+        structure = structure_for(years, None, location, scale, self.slopes)
+        return replace(self.model, structure=structure)
 
     @np.errstate(all="ignore")
     def _fit(self, x: Floats, model: Model, point: Point) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        if self.has_design_levels or self.weight == CROSS_VALIDATED:
-            fits = [self._fit_one(row, model, point) for row in x]
-            results = np.array([result for result, _ in fits])
-            found = {name: [extras[name] for _, extras in fits] for name in fits[0][1]}
-        else:
-            estimator = for_model(self.estimator, model)
-            results = solve([estimator], x, model, self.cores)[:, 0]
-        theta, flags = results[:, :OBJECTIVE], results[:, FLAGS].astype(np.int32)
-        is_near = True
-        for name, observed in model.covariates.items():
+        options = self.periods, point, self.cores or (1 if self.has_design_levels else None)
+        found = fit_samples(
+            x, model, [self.estimator], *options, self.may_be_dry, self.has_design_levels
+        )
+        flags, is_near = found.flags, True
+        for name, observed in model.structure.covariates.items():
             is_near = is_near and not checks.is_far_outside(point[name], observed)
             beyond = max(observed.min() - point[name], point[name] - observed.max())
             flags |= status.EXTRAPOLATED * (beyond > np.ptp(observed) / 2)
             flags |= status.UNFIT_COVARIATE * np.isnan(beyond)
-        parameters = model.parameters_at(theta, point)
-        return found | {
-            **dict(zip(model.names, model.coefficients(theta).T, strict=True)),
-            **{
-                level_column(T): model.distribution.return_level(T, *parameters)
-                for T in self.periods
-            },
-            "status": flags,
-            "usable": status.is_usable(flags, model.tail_index(theta)) & is_near,
-        }
-
-    def _fit_one(self, x: Floats, model: Model, point: Point) -> tuple[Floats, dict[str, float]]:
-        """Its result, and its chosen weight or its design levels."""
-        x, model, estimator, result = estimate(np.array(x), model, self.estimator, self.weight)
-        if not self.has_design_levels:
-            return result, {"weight": estimator.weight}
-        is_usable = status.is_usable(int(result[FLAGS]), model.tail_index(result[:OBJECTIVE]))
-        is_known = is_usable and not np.isnan([*point.values()]).any()
-        level_at = estimator.design_levels(x, model)
-        return result, {
-            design_column(T): level_at(T, point) if is_known else np.nan for T in self.periods
-        }
+        usable = found.usable & is_near & (flags & status.UNFIT_COVARIATE == 0)
+        columns = found.parameters | found.levels | {"status": flags, "usable": usable}
+        return columns | ({"dry": 0.0} if "dry" in self.outputs else {}) | found.chosen

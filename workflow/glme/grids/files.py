@@ -11,7 +11,7 @@ from pathlib import Path
 import xarray as xr
 from filelock import FileLock
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.files import netcdf
 from glme.records.files.netcdf_time import time_of
 from glme.records.wording import choices

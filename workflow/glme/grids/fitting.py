@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.grids import attributes
 from glme.grids.axes import along, years_along
 from glme.grids.cells import Fitter
 from glme.grids.maxima import keeps_codes, numbers_among
-from glme.numerics import checks
-from glme.numerics.estimators import CROSS_VALIDATED, DEFAULT_METHOD
-from glme.numerics.estimators.support import for_model
-from glme.numerics.fitting import estimators_for
-from glme.numerics.model import TIME, Model, Point
-from glme.numerics.model_choice import extended, model_for
+from glme.numerics import checks, support
+from glme.numerics.arguments import model_for, structure_for
+from glme.numerics.estimators import DEFAULT_METHOD
+from glme.numerics.fitting import estimators_for, is_flow_or_rain
 from glme.numerics.penalties import Penalty
 from glme.numerics.result import PERIODS
+from glme.numerics.structure import TIME, Point, Structure
 from glme.records.files.netcdf import PACKING, holds_minima, quantity_in, unpacked
 from glme.records.quantity import MINIMA
 
@@ -87,14 +86,16 @@ def fit_grid(
         columns = {name: column.isel(order) for name, column in columns.items()}
     typical = _typical(columns, maxima.sizes[dim])
     roles = [{name: typical[name] for name in of} or None for of in (of_location, of_scale)]
-    model = model_for(maxima.sizes[dim], years if trend else None, roles[0], roles[1], slopes)
-    model = extended(model, distribution, 0, None)
-    point, where = _point(model, at, columns)
-    columns = {TIME: xr.Variable(dim, model.covariates[TIME])} if trend else columns
+    structure = structure_for(
+        maxima.sizes[dim], years if trend else None, roles[0], roles[1], slopes
+    )
+    model = model_for(structure, distribution, 0)
+    point, where = _point(structure, at, columns)
+    columns = {TIME: xr.Variable(dim, structure.covariates[TIME])} if trend else columns
 
     described = SimpleNamespace(attrs={"quantity": quantity_in(maxima)})
     (estimator,) = estimators_for(described, [method], penalty, weight, prior)
-    for_model(estimator, model)
+    support.require(estimator.name, estimator.kind, model, support.features_of(None, model))
     inputs = [maxima.variable, *columns.values()]
     if is_lazy := any(each.chunks for each in inputs):
         inputs = _in_whole_series(inputs, dim)
@@ -102,12 +103,12 @@ def fit_grid(
         model,
         slopes,
         estimator,
-        weight,
         tuple(dict.fromkeys(np.ravel(checks.periods(periods)).tolist())),
         point,
         min_years,
         checks.cores(cores) or (1 if is_lazy else None),
         keeps_codes(named_codes),
+        is_flow_or_rain(described),
     )
     for caution in _cautions(fitter, maxima, prior, None if is_lazy else cores):
         checks.warn(caution)
@@ -135,15 +136,15 @@ def _cautions(fitter: Fitter, maxima: xr.DataArray, prior: Any, cores: int | Non
     name = estimator.name
     if holds_minima(maxima):
         yield MINIMA
-    if is_bayes and fitter.weight != 1 and estimator.prior.is_flat:  # type: ignore[attr-defined]
+    if is_bayes and estimator.weight != 1 and estimator.prior.shape.is_flat:  # type: ignore[attr-defined]
         yield "The weight has no effect, as there is no prior to weigh."
     if isinstance(prior, str) and prior == "default" and not is_bayes:
         yield f"The prior has no effect, as only glme.bayes takes one, and the method is {name}."
-    if fitter.slopes != "published" and fitter.model.is_stationary:
+    if fitter.slopes != "published" and fitter.model.structure.is_stationary:
         yield "`slopes` has no effect, as the model has no trend and no covariate."
     elif fitter.slopes != "published" and (is_bayes or estimator.by_likelihood):
         yield f"`slopes` has no effect on {name}. It is for the LME and the GLMEs."
-    if cores not in (None, 1) and (is_bayes or fitter.weight == CROSS_VALIDATED):
+    if cores not in (None, 1) and estimator.is_cross_validated:
         yield "`cores` has no effect on this method. To use several, give maxima in dask's chunks."
 
 
@@ -171,7 +172,7 @@ def _typical(columns: Mapping[str, xr.Variable], n: int) -> dict[str, Any]:
     return {name: c.to_numpy() if c.ndim == 1 else random.random(n) for name, c in columns.items()}
 
 
-def _point(model: Model, at: Any, columns: Mapping[str, xr.Variable]) -> tuple[Point, str]:
+def _point(structure: Structure, at: Any, columns: Mapping[str, xr.Variable]) -> tuple[Point, str]:
     """Where the levels hold, as the model counts it and in words."""
     own = [name for name, column in columns.items() if column.ndim > 1]
     if own and at is None:
@@ -187,9 +188,9 @@ def _point(model: Model, at: Any, columns: Mapping[str, xr.Variable]) -> tuple[P
         # Cells' own covariates are not known yet, so the model cannot tell what is far from them.
         point = {name: checks.series([at[name]], f"`at` {name!r}")[0] for name in columns}
     else:
-        point = {name: value[()] for name, value in model.point(at).items()}
-    if model.first_year is not None:
-        return point, f"in {point[TIME] + model.first_year - 1:g}"
+        point = {name: value[()] for name, value in structure.point(at).items()}
+    if structure.first_year is not None:
+        return point, f"in {point[TIME] + structure.first_year - 1:g}"
     values = ", ".join(f"{name} = {value:g}" for name, value in point.items())
     return point, values and f"at {values}"
 

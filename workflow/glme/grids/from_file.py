@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from dask.array.core import normalize_chunks
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import count
 from glme.grids.files import places_of, variable_of
 from glme.grids.maxima import YEAR, AnnualMaxima, annual_maxima, numbers_among
 from glme.numerics.status import STATUSES
@@ -15,7 +16,7 @@ from glme.records.files import netcdf
 from glme.records.files.netcdf_time import Axis, axis_of, time_of
 from glme.records.options import ReadOptions
 from glme.records.record import Log
-from glme.records.wording import choices, count
+from glme.records.wording import choices
 
 # The size of dask's chunks. A task holds several copies of one, in double precision.
 READ_AT_ONCE = "8MiB"

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.render.style import WIDE, axis_label, is_drawable, new_figure, styled
 
 _EAST = ("lon", "longitude", "nav_lon", "rlon", "x")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.grids import summaries
-from glme.phrases import listing
 from glme.records import missing_codes
 from glme.records.annual.seasons import in_months, season
 from glme.records.annual.steps import check_year_start, find_step, spans_of

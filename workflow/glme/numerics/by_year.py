@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics import checks
 from glme.numerics.kernels.compiler import Integers
 

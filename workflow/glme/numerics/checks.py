@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError, TooFewValues
+from glme.common.time_spans import time_span
 from glme.numerics.kernels.compiler import Floats
-from glme.time_spans import time_span
 
 MIN_SIZE = 10
 MAX_SIZE = 1_000_000
@@ -117,7 +117,7 @@ def is_far_outside(values: Any, observed: Floats) -> bool:
 def size(usable: int, given: int) -> None:
     if usable < MIN_SIZE:
         others = f" of {given} (the rest are NaN or infinite)" if usable < given else ""
-        raise InputError(
+        raise TooFewValues(
             f"Too few values: {usable} usable{others}, and a fit needs at least {MIN_SIZE}."
         )
     if given > MAX_SIZE:
@@ -131,6 +131,12 @@ def periods(values: Any) -> Floats:
         bad = array[~is_valid].flat[0]
         raise InputError(f"A return period must be finite and greater than 1, not {bad:g}.")
     return array
+
+
+def number(value: Any, what: str) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)):
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+    return float(value)
 
 
 def level(value: float) -> float:

@@ -1,34 +1,32 @@
 """`fit` and `fit_many`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics import checks, status
+from glme.numerics.arguments import model_for, observations_for, require_positive, structure_for
+from glme.numerics.batches import fit_samples
 from glme.numerics.by_year import years_in, years_of
-from glme.numerics.censoring import Historic, censoring_for
-from glme.numerics.estimators import (
-    BAYES,
-    CROSS_VALIDATED,
-    DEFAULT_METHOD,
-    Estimator,
-    resolve,
-    solve,
-)
-from glme.numerics.estimators.cross_validation import cross_validated
-from glme.numerics.estimators.support import for_model
-from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
-from glme.numerics.model import Covariates, Model
-from glme.numerics.model_choice import extended, model_for
+from glme.numerics.combine import fit_model
+from glme.numerics.estimators import BAYES, DEFAULT_METHOD, Estimator, resolve
+from glme.numerics.historic import Historic
 from glme.numerics.penalties import Penalty
-from glme.numerics.result import PERIODS, Fit, level_column
+from glme.numerics.result import PERIODS, Fit
+from glme.numerics.structure import Covariates, by_name
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Limits = tuple[float | None, float | None]
+
+
+def is_flow_or_rain(values: Any) -> bool:
+    """It is taken to be, unless `glme.read` found otherwise."""
+    return getattr(values, "attrs", {}).get("quantity") != "other"
 
 
 def estimators_for(
@@ -36,23 +34,13 @@ def estimators_for(
 ) -> list[Estimator]:
     if isinstance(prior, str) and prior == "auto":
         prior = "default"
-        if BAYES.name in methods and getattr(values, "attrs", {}).get("quantity") == "other":
+        if BAYES.name in methods and not is_flow_or_rain(values):
             checks.warn(
                 "These values are neither flow nor rain, so the default prior was not used. "
-                "Choose one with prior=, such as prior=None."
+                "Choose one with prior=, such as prior='none'."
             )
-            prior = None
+            prior = "none"
     return resolve(methods, penalty, weight, prior)
-
-
-def estimate(
-    x: Floats, model: Model, estimator: Estimator, weight: Any
-) -> tuple[Floats, Model, Estimator, Floats]:
-    """All that a `Fit` holds."""
-    estimator = for_model(estimator, model)
-    if weight == CROSS_VALIDATED:
-        estimator = cross_validated(estimator, x, model)
-    return x, model, estimator, solve([estimator], x[None], model, 1)[0, 0]
 
 
 def fit(
@@ -69,7 +57,7 @@ def fit(
     distribution: str = "gev",
     eta: int = 0,
     historic: Historic | Sequence[Historic] | None = None,
-    censored: Sequence[tuple[float | None, float | None]] | None = None,
+    censored: Sequence[Limits] | Mapping[int, Limits] | None = None,
     low_threshold: float | None = None,
 ) -> Fit:
     """Fit a distribution to annual maxima, by a method of Shin et al. (2025) or a classic one.
@@ -89,15 +77,17 @@ def fit(
         slopes: How the LME and the GLME estimate slopes: "published", the recipe behind the
             paper's table; "text", its written steps; or "likelihood", those of "gmle.cd", which
             are far less biased.
-        prior: The prior of "glme.bayes" for the shape. "default" is for floods and rainfall, and
-            None is flat. "auto" is "default", unless `glme.read` found that `x` is something else.
-            Otherwise "normal(mean, sd)", a fixed penalty, a frozen SciPy distribution, or a
-            function that gives the density.
+        prior: The prior of "glme.bayes". "default" is for floods and rainfall, and None is flat in
+            the shape and in any slopes. "auto" is "default", unless `glme.read` found that `x` is
+            something else. A prior for the shape alone is "none", "normal(mean, sd)", a fixed
+            penalty, a frozen SciPy distribution, or a function that gives the density. A
+            `glme.Prior` says more.
         distribution: "gev", "gumbel", "glo", "gpa", "gno", "pe3", "lp3" or "kappa".
         eta: 1 to 4 for LH-moments, which give the larger values more say in an LME or a GLME.
         historic: A `Historic` period or a list of them. It and the next two are for "mle" and
             "glme.bayes".
         censored: Further years, each known only as `(lower, upper)`, with None for an open end.
+            With a trend or covariates, give them by year, as `{1975: (None, 50)}`.
         low_threshold: A value under this counts only as being under it, and cannot steer the tail.
 
     Raises:
@@ -111,15 +101,16 @@ def fit(
     """
     (estimator,) = estimators_for(x, [method], penalty, weight, prior)
     values = checks.sample(x).copy()
-    censoring = censoring_for(values, historic, censored, low_threshold)
-    model = model_for(len(values), time, location, scale, slopes, years_of(x))
-    model = extended(model, distribution, eta, censoring)
-    if model.family.needs_positive_values and values.min() <= 0:
-        raise InputError(
-            f"The {model.family.title} distribution takes logarithms, but {np.sum(values <= 0)} of "
-            "the values are 0 or less. Choose another, such as the GEV with a low threshold."
-        )
-    return Fit(*estimate(values, model, estimator, weight))
+    structure = structure_for(len(values), time, location, scale, slopes, labels := years_of(x))
+    model = model_for(structure, distribution, eta)
+    covariates: dict[str, Any] = {}
+    for role, given in (("location", location), ("scale", scale)):
+        covariates |= {} if given is None else by_name(given, role)
+    observations = observations_for(
+        values, structure, labels, covariates, historic, censored, low_threshold
+    )
+    require_positive(values, model)
+    return fit_model(observations, model, estimator, is_flow_or_rain(x))
 
 
 def fit_many(
@@ -147,7 +138,8 @@ def fit_many(
         samples: A table of maxima. All its rows share `time` or the covariates.
         method: A name or a list of them. A `penalty` goes to the "glme" and "gmle" among them.
         time, location, scale, penalty, weight, slopes, prior, distribution, eta: As for `fit`.
-            With `weight="cv"`, a last column gives each fit's `weight`.
+            With `weight="cv"`, a last column gives each fit's `weight`. If a posterior finds dry
+            years, a last column gives their chance, `dry`.
         periods: The return periods, in years, of the columns `r50` and so on.
         cores: By default all that the process is given. The results do not depend on it.
 
@@ -168,32 +160,21 @@ def fit_many(
     count, n = values.shape
     checks.size(n, n)
     checks.annual_dates(getattr(samples, "columns", None))
-    model = model_for(n, time, location, scale, slopes, years_in(getattr(samples, "columns", None)))
-    model = extended(model, distribution, eta, None)
-    estimators, cores = [for_model(each, model) for each in estimators], checks.cores(cores)
-
-    chosen = {}
-    if weight == CROSS_VALIDATED:
-        fits = [Fit(*estimate(x, model, each, weight)) for x in values for each in estimators]
-        results = np.array([each._result for each in fits])
-        chosen["weight"] = [each.weight for each in fits]
-    else:
-        results = solve(estimators, values, model, cores)
-    results = results.reshape(-1, len(model.names) + 2)
-    theta = results[:, :OBJECTIVE]
-    parameters = model.parameters_at(theta, model.point(None))
-    levels = {
-        level_column(T): model.distribution.return_level(T, *parameters) for T in return_periods
-    }
-    codes, flags = pd.factorize(results[:, FLAGS])
+    labels = years_in(getattr(samples, "columns", None))
+    model = model_for(structure_for(n, time, location, scale, slopes, labels), distribution, eta)
+    point, cores = model.structure.point(None), checks.cores(cores)
+    found = fit_samples(
+        values, model, estimators, return_periods, point, cores, is_flow_or_rain(samples)
+    )
+    codes, flags = pd.factorize(found.flags)
     columns = {
         "method": np.tile(np.array(names, dtype=object), count),
-        **dict(zip(model.names, model.coefficients(theta).T, strict=True)),
-        **levels,
+        **found.parameters,
+        **found.levels,
         "status": np.array([status.in_words(int(bits)) for bits in flags], dtype=object)[codes],
         "sample": np.arange(count).repeat(len(names)),
-        "usable": status.is_usable(flags.astype(int)[codes], model.tail_index(theta)),
-        **chosen,
+        "usable": found.usable,
+        **found.chosen,
     }
     frame = pd.DataFrame(columns, copy=False)
     if isinstance(samples, pd.DataFrame):

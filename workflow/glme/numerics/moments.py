@@ -65,6 +65,24 @@ class Moments:
 
 
 @dataclass(frozen=True)
+class ExcessMoments(Moments):
+    """With the lower bound known, two L-moments do: `l2 / l1 = 1 / (2 + xi)` (Hosking, 1990)."""
+
+    has_location = False
+
+    @property
+    def count(self) -> int:
+        return 2
+
+    def summary(self, moments: Floats) -> tuple[Any, ...]:
+        return 0.0, moments[0], moments[1] / moments[0]
+
+    def parameters(self, moments: Floats) -> tuple[Any, ...]:
+        xi = moments[0] / moments[1] - 2
+        return 0.0, (1 + xi) * moments[0], xi if xi > -1 + 1e-12 else np.nan
+
+
+@dataclass(frozen=True)
 class ProductMoments(Moments):
     """The mean, the standard deviation and the skewness, with no correction for a short record."""
 
@@ -79,3 +97,8 @@ class ProductMoments(Moments):
 
 
 OF_THE_GEV = Moments()
+
+
+def moments_of(distribution: Distribution, eta: int) -> Moments:
+    has_threshold = distribution.parameters[0] in distribution.counted
+    return (ExcessMoments if has_threshold else Moments)(distribution.family, eta)

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.penalty_terms import (
     ADAPTIVE_BETA,

@@ -3,19 +3,27 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics import checks, status
 from glme.numerics.distributions import GEV
-from glme.numerics.estimators import Estimator
-from glme.numerics.intervals.shape import Profile
+from glme.numerics.estimators.base import Estimate, Estimator, Uncertainty
+from glme.numerics.intervals.shape import NO_PROFILE, Profile
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
-from glme.numerics.model import Covariates, Model, Point
+from glme.numerics.model import Model
+from glme.numerics.observations import Observations
+from glme.numerics.posterior.draws import Posterior
+from glme.numerics.structure import Covariates, Point
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+At = ArrayLike | Covariates | None
+Answer = Callable[[float, Point], Sequence[float]]  # for a period, at a point
 
 PERIODS = (50, 100, 200)
 # The return period that reports lead with, and that the studies measure.
@@ -42,10 +50,10 @@ class Fit:
     estimate, the parameters and all that follows from them are NaN.
     """
 
-    _x: Floats
+    _observations: Observations
     _model: Model
     _estimator: Estimator
-    _result: Floats
+    _estimate: Estimate
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
@@ -70,7 +78,7 @@ class Fit:
 
     @property
     def n(self) -> int:
-        return len(self._x)
+        return len(self._observations.values)
 
     @property
     def params(self) -> dict[str, float]:
@@ -78,24 +86,31 @@ class Fit:
 
         `sigma0, sigma1, ...` are the coefficients of the scale's logarithm. Another
         distribution has its own shapes: none for "gumbel", `skew` for "pe3" and "lp3", and `xi, h`
-        for "kappa".
+        for "kappa". If the record has years of 0, a posterior also has their chance, `dry`.
         """
-        values = self._model.coefficients(self._theta).tolist()
+        values = self._model.structure.coefficients(self._theta).tolist()
         return dict(zip(self._model.names, values, strict=True))
 
     @property
     def status(self) -> str:
         """`ok`, or the flags that say what happened, joined by `+`."""
-        return status.in_words(int(self._result[FLAGS]))
+        return status.in_words(self._estimate.flags)
 
     @property
     def usable(self) -> bool:
         """Whether a design may rest on this fit: no flag forbids it, and `xi` is above -0.99."""
-        return bool(status.is_usable(int(self._result[FLAGS]), self._model.tail_index(self._theta)))
+        return bool(status.is_usable(self._estimate.flags, self._model.tail_index(self._theta)))
+
+    @functools.cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Each reason to doubt its 100-year level, in the words of a station's report."""
+        from glme.numerics.cautions import cautions
+
+        return tuple(cautions(self))
 
     @property
     def _theta(self) -> Floats:
-        return self._result[:OBJECTIVE]
+        return self._estimate.theta
 
     def frozen(self, at: float | Covariates | None = None) -> Any:
         """The distribution of a year's maximum, with SciPy's `cdf`, `pdf`, `ppf`, `rvs` and so on.
@@ -103,10 +118,10 @@ class Fit:
         Args:
             at: As for `return_level`.
         """
-        parameters = self._model.parameters_at(self._theta, self._model.point(at))
+        parameters = self._model.parameters_at(self._theta, self._model.structure.point(at))
         return self._model.distribution.frozen(*map(float_or_array, parameters))
 
-    def return_level(self, period: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
+    def return_level(self, period: ArrayLike, at: At = None) -> Any:
         """The level that the fitted distribution exceeds with probability `1 / period` in a year.
 
         For the GEV it is `mu + sigma (1 - y^xi) / xi`, with `y = -log(1 - 1 / period)` (Hosking,
@@ -121,7 +136,7 @@ class Fit:
         point = self._point(at, periods)
         return self._known(self._model.return_level(self._theta, periods, point))
 
-    def return_period(self, value: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
+    def return_period(self, value: ArrayLike, at: At = None) -> Any:
         """`1 / (1 - F(value))`, in years: the inverse of `return_level`.
 
         It is infinite above the fit's upper bound, and 1 below its lower bound.
@@ -132,10 +147,11 @@ class Fit:
         """
         values = checks.as_floats(value, "The values")
         parameters = self._model.parameters_at(self._theta, self._point(at, values))
+        values = self._known(values)
         with np.errstate(divide="ignore", over="ignore"):
             return float_or_array(1 / self._model.distribution.exceedance(values, *parameters))
 
-    def design_level(self, period: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
+    def design_level(self, period: ArrayLike, at: At = None) -> Any:
         """The level whose chance of exceedance is `1 / period`, with the fit's own uncertainty.
 
         It is the `z` at which the posterior mean of `1 - F(z)` is `1 / period`: the predictive
@@ -144,40 +160,34 @@ class Fit:
         Args:
             period, at: As for `return_level`.
         """
-        levels = self._design_level(period, at)
+        self._require_posterior("A design level needs")
         for text in self._if_rough(period, at):
             checks.caution(text)
-        return levels
+        return self._design_level(period, at)
 
-    def _if_rough(self, period: ArrayLike, at: ArrayLike | Covariates | None) -> list[str]:
-        periods = checks.periods(period)
-        is_rough = functools.partial(self._estimator.is_rough_at, self._x, self._model)
-        (first,) = self._at_each(
-            lambda *place: [place[0] if is_rough(*place) else np.inf],
-            1,
-            periods,
-            self._point(at, periods),
-        )
-        if not np.isfinite(first).any():
-            return []
-        return [
-            f"From {first.min():,.12g} years on, the design levels rest on few of the posterior's "
-            "draws. Their numerical error alone may be 5% to 20%."
-        ]
-
-    def _design_level(self, period: ArrayLike, at: ArrayLike | Covariates | None = None) -> Any:
-        periods = checks.periods(period)
-        level_at = self._estimator.design_levels(self._x, self._model)
+    def _design_level(self, period: ArrayLike, at: At = None) -> Any:
         (levels,) = self._at_each(
-            lambda *place: [level_at(*place)], 1, periods, self._point(at, periods)
+            lambda *place: [self._posterior.design_level(*place)], 1, period, at
         )
         return self._known(levels)
+
+    def _if_rough(self, period: ArrayLike, at: At) -> list[str]:
+        def rough(period: float, point: Point) -> list[float]:
+            is_rough = self._estimator.has_posterior and self._posterior.is_rough_at(period, point)
+            return [period if is_rough else np.inf]
+
+        if not np.isfinite(periods := self._at_each(rough, 1, period, at)).any():
+            return []
+        return [
+            f"From {periods.min():,.12g} years on, the design levels rest on few of the "
+            "posterior's draws. Their numerical error alone may be 5% to 20%."
+        ]
 
     def interval(
         self,
         period: ArrayLike,
         level: float = 0.95,
-        at: ArrayLike | Covariates | None = None,
+        at: At = None,
         seed: int = 0,
     ) -> tuple[Any, Any]:
         """The lower and upper confidence limits of `return_level(period, at)`.
@@ -192,28 +202,69 @@ class Fit:
             level: The confidence level, between 0 and 1.
             seed: For the simulation of a GEV by ordinary L-moments. Other fits use fixed records.
         """
-        periods, level, seed = checks.periods(period), checks.level(level), checks.seed(seed)
-        point = self._point(at, periods)
-        estimates = self._model.return_level(self._theta, periods, point)
-        limits = functools.cache(
-            lambda: self._estimator.limits(self._x, self._model, self._theta, level, seed)
+        level, seed = checks.level(level), checks.seed(seed)
+        estimates = self._model.return_level(
+            self._theta, periods := checks.periods(period), point := self._point(at, periods)
         )
-        lower, upper = self._at_each(lambda *place: limits()(*place), 2, periods, point)
+        uncertainty = functools.cache(lambda: self._uncertainty(seed))
+        lower, upper = self._at_point(
+            lambda T, here: uncertainty().limits(T, here, level), 2, periods, point
+        )
         lower, upper = np.minimum(lower, estimates), np.maximum(upper, estimates)
         return self._known(lower), self._known(upper)
 
+    def param_intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """The limits of each of the `params`, found as those of `interval` are.
+
+        Slopes have them only by "glme.bayes" and "mle".
+        """
+        level, limits = checks.level(level), [(np.nan, np.nan)] * len(self.params)
+        if self.usable:
+            limits = self._uncertainty(0).parameter_limits(level)
+        return {
+            name: (float(np.minimum(lower, value)), float(np.maximum(upper, value)))
+            for (name, value), (lower, upper) in zip(self.params.items(), limits, strict=True)
+        }
+
+    def draws(self) -> "pd.DataFrame":
+        """The posterior, as a row a draw: the columns of `params`, and a `weight`.
+
+        The weights differ, and add up to 1. It needs "glme.bayes", and is empty unless `usable`.
+        """
+        import pandas as pd
+
+        self._require_posterior("Draws need")
+        if not self.usable:
+            return pd.DataFrame(columns=[*self.params, "weight"], dtype=float)
+        draws = self._model.structure.coefficients(self._posterior.thetas)
+        return pd.DataFrame(draws, columns=list(self.params)).assign(weight=self._posterior.weights)
+
     def profile(self, level: float = 0.95) -> Profile:
         """The shape's profile under this method's objective, with its interval at this `level`."""
-        return self._estimator.profile(self._x, self._model, self._result, checks.level(level))
+        level = checks.level(level)
+        if np.isnan(self._theta[0]) or not self._model.family.has_tail_index:
+            return NO_PROFILE
+        return self._estimator.profile(self._observations, self._model, self._estimate, level)
 
+    @np.errstate(all="ignore")
     def gumbel_residuals(self) -> Floats:
         """The data on the standard Gumbel scale; infinite where the fit rules a value out."""
-        parameters = self._model.family_parameters(self._theta, self._model.covariates)
-        return self._model.family.to_gumbel(self._x, *parameters)
+        observations, distribution = self._observations, self._model.distribution
+        parameters = self._model.parameters_at(self._theta, observations.covariates)
+        gumbels = distribution.to_gumbel(observations.values, *parameters)
+        if not observations.are_peaks:
+            return gumbels
+        # The chance that a peak is higher still.
+        chances = np.exp(distribution.to_gumbel(observations.threshold, *parameters) - gumbels)
+        return -np.log(-np.log1p(-chances))
 
     def negative_log_likelihood(self) -> float:
         """Of the data at this estimate, with no penalty; infinite if it rules a value out."""
-        return -float(self._model.log_likelihood(self._x, self._theta))
+        observations, n = self._observations, self.n
+        likelihood = float(observations.rows.log_likelihood(self._model, self._theta))
+        # Other programs leave out how many peaks came.
+        of_count = n * np.log(n / observations.years) - n if observations.are_peaks else 0.0
+        return float(of_count - likelihood)
 
     def row(self, periods: Sequence[float] = PERIODS) -> dict[str, Any]:
         """This fit as a row of a table, with its return levels for these `periods`."""
@@ -221,13 +272,25 @@ class Fit:
         verdict = {"status": self.status, "usable": self.usable}
         return {"method": self.method, **self.params, **levels, **verdict}
 
-    def _at_each(
-        self,
-        answer: Callable[[float, Point], Sequence[float]],
-        size: int,
-        periods: Floats,
-        point: Point,
-    ) -> Floats:
+    def _uncertainty(self, seed: int) -> Uncertainty:
+        return self._estimator.uncertainty(self._observations, self._model, self._estimate, seed)
+
+    @property
+    def _posterior(self) -> Posterior:
+        return cast(Posterior, self._uncertainty(0))
+
+    def _require_posterior(self, subject: str) -> None:
+        if not self._estimator.has_posterior:
+            raise InputError(
+                f"{subject} the posterior, which {self.method!r} does not give. "
+                "Fit with method 'glme.bayes'."
+            )
+
+    def _at_each(self, answer: Answer, size: int, period: ArrayLike, at: At) -> Floats:
+        periods = checks.periods(period)
+        return self._at_point(answer, size, periods, self._point(at, periods))
+
+    def _at_point(self, answer: Answer, size: int, periods: Floats, point: Point) -> Floats:
         """`size` arrays, of the answers for each period at its point; NaN for an unusable fit."""
         periods, *columns = np.broadcast_arrays(periods, *point.values())
         answers = np.full((*periods.shape, size), np.nan)
@@ -237,11 +300,13 @@ class Fit:
         return np.moveaxis(answers, -1, 0)
 
     def _known(self, levels: Any) -> Any:
-        """As users get them."""
+        """As users get them: NaN under the threshold of peaks, where the fit says nothing."""
+        if self._observations.are_peaks:
+            levels = np.where(levels >= self._observations.threshold, levels, np.nan)
         return float_or_array(levels)
 
-    def _point(self, at: ArrayLike | Covariates | None, periods: Floats) -> Point:
-        point = self._model.point(at)
+    def _point(self, at: At, periods: Floats) -> Point:
+        point = self._model.structure.point(at)
         try:
             np.broadcast(periods, *point.values())
         except ValueError:

@@ -103,7 +103,10 @@ NOT_POSITIVE = _flag(
     "The sample holds a value of 0 or less, which has no logarithm. There is no estimate.",
 )
 NO_DATA = _flag("no_data", "The grid's cell has no value. There is no estimate.")
-TOO_FEW_YEARS = _flag("too_few_years", "The grid's cell has too few years. There is no estimate.")
+TOO_FEW_YEARS = _flag(
+    "too_few_years",
+    "There are too few years with a value, or with one above 0. There is no estimate.",
+)
 FILL_VALUE = _flag(
     "fill_value",
     "The grid's cell holds a code such as -9999, 9999 or 1e20, that its file does not declare "

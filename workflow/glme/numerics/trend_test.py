@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics import checks
 from glme.numerics.kernels.compiler import Floats, Integers
+
+SIGNIFICANCE = 0.05
 
 
 class TrendTest(NamedTuple):

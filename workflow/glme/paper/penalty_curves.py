@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.estimators import BETA_CHOICES, ESTIMATORS
 from glme.numerics.penalties import AdaptiveBetaPenalty, FixedPenalty
 

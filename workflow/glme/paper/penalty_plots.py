@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from glme.analysis.plots import line_styles
 from glme.analysis.wording import SHAPE_AXIS
+from glme.common.phrases import signed
 from glme.numerics.estimators import ESTIMATORS
 from glme.render.style import GREY, WIDE, add_legend, new_figure, styled
-from glme.render.wording import signed
 
 _PENALTY_AXIS = "Penalty p(ξ) (no unit)"
 

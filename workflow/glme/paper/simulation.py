@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.distributions import GEV
 from glme.numerics.fitting import fit_many
 from glme.numerics.kernels.compiler import Floats

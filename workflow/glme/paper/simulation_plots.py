@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from glme.analysis.plots import line_styles
 from glme.analysis.wording import SHAPE_AXIS, method_label
+from glme.common.phrases import scientific
 from glme.numerics.estimators import ESTIMATORS
 from glme.paper.simulation import level_name, quick_note
 from glme.render.style import GREY, WIDE, add_legend, new_figure, styled
-from glme.render.wording import scientific
 
 _MEASURES = {"bias": "Bias", "se": "Standard error", "rmse": "RMSE"}
 # The paper's figures stop here, though its simulation goes on.

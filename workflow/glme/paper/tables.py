@@ -6,11 +6,11 @@ import pandas as pd
 
 from glme.analysis.tables import fits_table
 from glme.analysis.wording import SIGN_NOTE, heading, method_label
+from glme.common.phrases import fixed, scientific
 from glme.numerics.estimators import ESTIMATORS
 from glme.paper.catalogue import DATASETS, TABLES
 from glme.paper.simulation import level_name, quick_note
 from glme.render.tables import Table
-from glme.render.wording import fixed, scientific
 
 _MEASURES = {"bias": "Bias", "se": "SE", "rmse": "RMSE"}
 _LIMITS = {

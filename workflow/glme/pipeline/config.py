@@ -7,11 +7,11 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, ValidationError
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.yaml_file import explain, read_yaml
 from glme.numerics.estimators import estimator_named
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.sources import DataConfig, Section
-from glme.yaml_file import explain, read_yaml
 
 CONFIG_FILE = Path("config/config.yaml")
 

@@ -12,8 +12,8 @@ import requests
 from urllib3 import Retry
 from urllib3.exceptions import InvalidHeader
 
-from glme.errors import InputError
-from glme.notices import Notice
+from glme.common.errors import InputError
+from glme.common.notices import Notice
 from glme.pipeline.sources import RAW, DataConfig, Source, local_copy, local_folders
 
 Result = TypeVar("Result")

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from glme.analysis.wording import SIGN_NOTE, heading, method_label
+from glme.common.phrases import NO_VALUE, decimals_for, fixed, signed
 from glme.paper.audit import tables as audit_tables
 from glme.paper.catalogue import DATASETS, FIGURES, NOTEBOOKS, TABLES
 from glme.paper.simulation import quick_note
@@ -15,7 +16,6 @@ from glme.paper.tables import simulation_tables
 from glme.render.files import inert, read_csv
 from glme.render.html import render
 from glme.render.rule_graph import Edge, lay_out
-from glme.render.wording import NO_VALUE, decimals_for, fixed, signed
 
 _SUMMARY = "stations/summary.csv"
 

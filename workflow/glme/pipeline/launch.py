@@ -15,8 +15,8 @@ from snakemake import cli
 from snakemake_interface_common.exceptions import ApiError, WorkflowError
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
-from glme.errors import InputError
-from glme.notices import COLLECTED, OF_STATIONS, read_notices
+from glme.common.errors import InputError
+from glme.common.notices import COLLECTED, OF_STATIONS, read_notices
 from glme.pipeline import progress
 from glme.pipeline.paths import PROJECT
 from glme.pipeline.progress import BUILD_LOG, LogHandler

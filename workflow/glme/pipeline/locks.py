@@ -10,7 +10,7 @@ import os
 import sys
 from pathlib import Path
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 BUILD_LOCK = Path(".snakemake/build.lock")
 JOB_LOCK = Path(".snakemake/jobs.lock")

@@ -15,7 +15,7 @@ from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.render.notebook_page import notebook_page
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 
 @contextmanager

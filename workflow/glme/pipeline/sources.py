@@ -10,9 +10,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.yaml_file import read_yaml
 from glme.pipeline.paths import PROJECT
-from glme.yaml_file import read_yaml
 
 RAW = Path("data/raw")
 

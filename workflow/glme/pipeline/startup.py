@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
-from glme.errors import InputError
-from glme.notices import Notice
+from glme.common.errors import InputError
+from glme.common.notices import Notice
 from glme.pipeline.config import Config, load_config
 from glme.pipeline.download import find_missing
 from glme.pipeline.history import RECORDS, JobRecorder

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import limits
 from glme.records.encoding import decode
 from glme.records.files import netcdf

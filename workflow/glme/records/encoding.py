@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.record import Log
 from glme.records.wording import option, quoted

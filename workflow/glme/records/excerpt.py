@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from glme.phrases import listing
+from glme.common.phrases import listing
 from glme.records.annual.maxima import Maxima
 from glme.records.series import Series
 from glme.records.wording import quoted, spans

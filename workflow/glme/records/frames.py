@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.dated import dated_values
+from glme.records.durations.measures import measure_of
 from glme.records.options import ALIASES, ReadOptions
 from glme.records.reader import format_of, naming, open_file, placing, read_maxima, series_of
 from glme.records.record import Log, Record
@@ -105,16 +106,25 @@ def _attributes(record: Record) -> dict[str, Any]:
 def read_series(path: str | os.PathLike[str], **reading_options: Any) -> pd.Series:
     """The daily or finer values of a station file, by date, for `fit_peaks`.
 
-    It takes the arguments of `read`. Missing values are left out, and no year is. The `attrs` hold
-    `unit`, `title`, `quantity`, `notes`, `warnings` and `left_out`.
+    It takes the arguments of `read`. Missing values are left out, and no year is. With a
+    `duration`, it gives moving sums, or means of a flow. The `attrs` hold `unit`, `title`,
+    `quantity`, `duration`, `notes`, `warnings` and `left_out`.
     """
     options, log = _options(reading_options), Log()
     with naming(path), placing(document := open_file(Path(path), options, log)):
         series = series_of(document, format_of(document), options, log)
-        dated = dated_values(series, options, log)
+        duration, *others = options.durations or (None,)
+        if others:
+            raise InputError("peaks are taken over one duration at a time. Choose one.")
+        measured = measure_of({duration: series}, options) if duration else None
+        dated = dated_values(series, options, log, duration, measured)
+    if measured:
+        series.unit = measured.unit
+        log.warnings += [measured.doubt] if measured.doubt else []
     log.warnings += unused_options(options, series, log.settled).values()
     _issue(path, log.warnings)
     dated.attrs = {name: getattr(series, name) for name in ("unit", "title", "quantity")} | {
+        "duration": duration,
         "notes": tuple(log.notes),
         "warnings": tuple(log.warnings),
         "left_out": tuple(map(str, log.left_out)),

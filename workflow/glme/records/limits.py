@@ -1,6 +1,6 @@
 """How large a file may be. A century of hourly data is 880,000 rows and about 40 MB."""
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 MAX_BYTES = 250_000_000
 MAX_ROWS = 5_000_000

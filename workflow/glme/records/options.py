@@ -1,13 +1,15 @@
 """The reading options. Each is a command-line flag and a key in a station's settings."""
 
 import re
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
+from glme.common.months import months_in
+from glme.common.time_spans import hours_of, span_in
 from glme.records.limits import MAX_ROWS
 from glme.records.vocabulary import MONTHS, fold
-from glme.time_spans import hours_of, span_in
 
 # Each takes one value or several, so its name may be written either way.
 ALIASES = {"duration": "durations", "correction": "corrections"}
@@ -32,18 +34,7 @@ def _duration(given: Any) -> str:
 
 
 def _months(given: Any) -> tuple[int, ...]:
-    """
-    >>> _months("Nov-2"), _months([6, 8])
-    ((11, 12, 1, 2), (6, 8))
-    """
-    text = ",".join(map(str, given)) if isinstance(given, list | tuple | range) else str(given)
-    known, months = MONTHS | {f"{m:0{width}}": m for m in range(1, 13) for width in (1, 2)}, []
-    for part in filter(None, text.split(",")):
-        ends = [known.get(fold(end), 0) for end in re.split("[-\N{EN DASH}]", part)]
-        if len(ends) > 2 or not all(ends):
-            raise ValueError(f"write months as 6-8, Nov-Mar or 1,2,12; not {text!r}")
-        months += [(ends[0] + k - 1) % 12 + 1 for k in range((ends[-1] - ends[0]) % 12 + 1)]
-    return tuple(dict.fromkeys(months))
+    return months_in(given, lambda name: MONTHS.get(fold(name)))
 
 
 Lines = Annotated[tuple[int, int], BeforeValidator(_line_range)]
@@ -52,41 +43,92 @@ Months = Annotated[tuple[int, ...], BeforeValidator(_months)]
 Measure = Literal["depth", "intensity", "flow"]
 
 
-class ReadOptions(BaseModel):
-    """What a file leaves open. An unambiguous file needs none of it."""
+@dataclass(frozen=True)
+class Flag:
+    """How a setting shows on the command line. One that gives names and values has an `example`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
-    # A station's settings add these: whether its peaks are wanted, whether a value such as <5 is
-    # fitted as a limit, and its own label for the unit.
+    metavar: str = "NAME"
+    name: str = ""  # if it is not the setting's
+    example: str = ""
+    is_usual: bool = False
+
+
+class Options(BaseModel):
+    """A group of settings. The first line of its docstring heads it in the help and the manual."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True
+    )
+
+    @classmethod
+    def heading(cls) -> str:
+        return (cls.__doc__ or "").partition("\n")[0]
+
+    @classmethod
+    def flag_of(cls, key: str) -> Flag:
+        marks = cls.model_fields[key].metadata if key in cls.model_fields else ()
+        return next((mark for mark in marks if isinstance(mark, Flag)), Flag())
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_people_write_it(cls, given: Any, about: ValidationInfo) -> Any:
+        """A choice in any case, and one item for a list."""
+        annotation = cls.model_fields[str(about.field_name)].annotation
+        origins = {get_origin(each) for each in (annotation, *get_args(annotation))}
+        if Literal in origins and isinstance(given, str):
+            return given.lower()
+        is_list = get_origin(annotation) is tuple and about.field_name not in (
+            "durations",
+            "months",
+        )
+        return (given,) if is_list and isinstance(given, str | int | float | dict) else given
+
+
+class ReadOptions(Options):
+    """Reading the file
+
+    These say what a file leaves open. An unambiguous file needs none of them.
+    """
+
+    # A station's settings add these: whether its peaks are wanted, or are all that the file lists;
+    # whether a value such as <5 is fitted as a limit; and its own label for the unit.
     _keeps_series: bool = False
+    _lists_peaks: bool = False
     _fits_limits: bool = False
     _unit: str | None = None
 
-    column: str | None = Field(default=None, description="The column of values, by name or number.")
-    station: str | None = Field(
+    column: Annotated[str | None, Flag(is_usual=True)] = Field(
+        default=None, description="The column of values, by name or number."
+    )
+    station: Annotated[str | None, Flag("ID")] = Field(
         default=None, description="The station, in a file that holds several."
     )
-    year_start: int | None = Field(
+    year_start: Annotated[int | None, Flag("MONTH", is_usual=True)] = Field(
         default=None,
         ge=1,
         le=12,
         description="First month of the year: by default January, and October for USGS peaks.",
     )
-    completeness: float = Field(
+    completeness: Annotated[float, Flag("SHARE")] = Field(
         default=0.9,
         ge=0,
         le=1,
         description="The share of a year that must have values, from 0 to 1.",
     )
-    durations: tuple[Duration, ...] = Field(
+    durations: Annotated[tuple[Duration, ...], Flag("TIME", "duration")] = Field(
         default=(), description="Take the maxima over this time, such as 1h or 3D."
     )
-    months: Months = Field(default=(), description="Take the maxima of these months, such as 6-8.")
+    months: Annotated[Months, Flag("FIRST-LAST")] = Field(
+        default=(), description="Take the maxima of these months, such as 6-8."
+    )
     measure: Measure | None = Field(
         default=None,
         description="For durations: depths are summed, intensities are per hour, flows averaged.",
     )
-    corrections: dict[Duration, Annotated[float, Field(ge=1, le=2)]] = Field(
+    corrections: Annotated[
+        dict[Duration, Annotated[float, Field(ge=1, le=2)]],
+        Flag("TIME=FACTOR", "correction", "1D=1.13"),
+    ] = Field(
         default={}, description="Multiplies one duration's maxima, for readings at fixed times."
     )
     covariates: tuple[str, ...] = Field(
@@ -102,7 +144,7 @@ class ReadOptions(BaseModel):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None, description="The order of day, month and year in dates such as 01/02/03."
     )
-    first_year: int | None = Field(
+    first_year: Annotated[int | None, Flag("YEAR")] = Field(
         default=None,
         ge=100,
         le=9999,
@@ -111,7 +153,7 @@ class ReadOptions(BaseModel):
     decimal: Literal["point", "comma"] | None = Field(
         default=None, description="The decimal mark, in numbers such as 1,234."
     )
-    missing: tuple[str, ...] = Field(
+    missing: Annotated[tuple[str, ...], Flag("CODE")] = Field(
         default=(), description="Further codes that mean a missing value."
     )
     duplicates: Literal["max", "first", "last"] | None = Field(
@@ -122,14 +164,14 @@ class ReadOptions(BaseModel):
         default=None, description="The sheet of a workbook, or file of an archive."
     )
 
-    header_line: int | None = Field(
+    header_line: Annotated[int | None, Flag("LINE")] = Field(
         default=None, ge=0, description="The line with the names of the columns; 0 if none has."
     )
-    data_lines: Lines | None = Field(
+    data_lines: Annotated[Lines | None, Flag("FIRST-LAST")] = Field(
         default=None, description="The first and the last line of data, such as 12-46."
     )
 
-    factor: float | None = Field(
+    factor: Annotated[float | None, Flag("NUMBER")] = Field(
         default=None,
         gt=0,
         allow_inf_nan=False,
@@ -145,11 +187,6 @@ class ReadOptions(BaseModel):
     @classmethod
     def _mark_by_sign(cls, mark: Any) -> Any:
         return {".": "point", ",": "comma"}.get(str(mark), mark)
-
-    @field_validator("covariates", "missing", mode="before")
-    @classmethod
-    def _one_or_many(cls, given: Any) -> Any:
-        return (given,) if isinstance(given, str | int | float) else given
 
     @field_validator("durations", mode="before")
     @classmethod

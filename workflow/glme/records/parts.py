@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import same_station_note, spellings
 from glme.records import vocabulary
 from glme.records.cells import is_number
 from glme.records.document import Document
@@ -27,7 +28,6 @@ from glme.records.tables.stacked import (
 from glme.records.tables.value_column import measurements
 from glme.records.timing.time_columns import find_clocks
 from glme.records.wording import choices, option, quoted
-from glme.station_names import same_station_note, spellings
 
 # These find the table, so the stations of one file cannot differ in them.
 _OF_THE_FILE = ("header_line", "data_lines", "sheet", "encoding")

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import Literal
 
+from glme.common.time_spans import without_span
 from glme.records.units import parse, spellings_in, without_unit
 from glme.records.vocabulary import stem, words
-from glme.time_spans import without_span
 
 Quantity = Literal["flow", "rain", "other"]
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records.annual.covariates import read_covariate
 from glme.records.annual.maxima import Maxima, find_maxima
 from glme.records.dated import dated_values
@@ -136,22 +136,27 @@ def _record(
     measured: Measured | None = None,
 ) -> Record:
     # The maxima report the same duplicates.
-    dated = dated_values(series, options, Log()) if options._keeps_series else None
+    dated = None
+    if options._keeps_series:
+        dated = dated_values(series, options, Log(), duration, measured)
+    if options._lists_peaks:
+        series.step = "annual"
     with_historic = series.values.copy()
     maxima = find_maxima(series, options, log)
     if duration and measured:
         maxima = maxima_over(duration, series, maxima, measured, options, log)
         series = replace(series, unit=measured.unit)
-    covariates = {
-        covariate: read_covariate(covariate, series, maxima, options, log)
-        for covariate in options.covariates
+    by_year = {
+        name: read_covariate(name, series, maxima, options, log) for name in options.covariates
     }
+    kept = maxima.rows if maxima.row_years is None else maxima.row_years[maxima.rows]
     _warn(series, maxima, log)
     unused = unused_options(options, series, log.settled)
     return Record(
         years=None if maxima.row_years is None else maxima.row_years[maxima.rows],
         values=maxima.values,
-        covariates=covariates,
+        covariates={name: np.array([*map(own.get, kept)]) for name, own in by_year.items()},
+        covariates_by_year=by_year,
         unit=series.unit,
         title=series.title,
         format=file_format.name,

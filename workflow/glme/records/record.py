@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from glme.phrases import listing
+from glme.common.phrases import count, listing
+from glme.common.time_spans import hours_of
 from glme.records.annual.seasons import season
 from glme.records.layout import Layout
 from glme.records.options import Measure
 from glme.records.quantity import Quantity
-from glme.records.wording import count, spans
+from glme.records.wording import spans
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,8 +76,16 @@ class Record:
     measure: Measure | None = None
     months: tuple[int, ...] = ()
     by_duration: "pd.DataFrame | None" = None
+    covariates_by_year: dict[str, dict[int, float]] = field(
+        default_factory=dict
+    )  # also other years
     layout: Layout | None = None
     unused: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def hours(self) -> float:
+        """The length of its duration; 0 with none."""
+        return hours_of(self.duration) if self.duration else 0.0
 
     @property
     def scope(self) -> str:

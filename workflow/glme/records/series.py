@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import count
 from glme.records.quantity import Quantity
 from glme.records.record import Log
 from glme.records.table import Column, Table
 from glme.records.timing.times import Times
-from glme.records.wording import count, option, quoted
+from glme.records.wording import option, quoted
 
 
 @dataclass

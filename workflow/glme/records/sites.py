@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import station_key
 from glme.records.cells import is_comment, is_number
 from glme.records.document import open_document
 from glme.records.grid import Row
@@ -17,7 +18,6 @@ from glme.records.table import Table, text_column
 from glme.records.tables.numbers import read_numbers
 from glme.records.vocabulary import STATION, stem
 from glme.records.wording import LineError, choices, quoted
-from glme.station_names import station_key
 
 _COORDINATES = {
     "latitude": ("lat", "latitude", "declatva", "breite", "latitud"),

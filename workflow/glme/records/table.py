@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records.cells import has_digit, spread
 from glme.records.grid import encoded
 from glme.records.vocabulary import fold, stem

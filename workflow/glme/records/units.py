@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from glme.time_spans import SPELLINGS
+from glme.common.time_spans import SPELLINGS
 
 if TYPE_CHECKING:
     import pint

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 
 SIDE_BY_SIDE = (
     "If each is a station, `glme region --side-by-side` (setting `side_by_side: true`) analyses "
@@ -35,10 +35,6 @@ def quoted(text: str, limit: int = 60) -> str:
 
 def choices(names: Iterable[str]) -> str:
     return listing(map(quoted, names), limit=20)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def percent(share: float) -> str:

@@ -1,6 +1,6 @@
 """A document as a list of sections, written alike as HTML, LaTeX and plain text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -61,6 +61,7 @@ class Section:
     title: str
     blocks: Sequence[Block]
     side_by_side: bool = False
+    files: Iterable[Tabular] = ()  # written beside the page, and not shown in it
 
 
 def write_document(title: str, sections: Sequence[Section], stem: Path) -> None:
@@ -69,7 +70,7 @@ def write_document(title: str, sections: Sequence[Section], stem: Path) -> None:
 
     @styled  # once, for all its plots
     def write_blocks() -> None:
-        for block in (block for section in sections for block in section.blocks):
+        for block in (block for section in sections for block in (*section.blocks, *section.files)):
             if isinstance(block, Tabular):
                 write_table(block.values, block.table, stem.with_name(block.name))
             elif isinstance(block, Plot):

@@ -8,9 +8,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+from glme.common.phrases import MINUS
 from glme.render.document import Block, Bullets, Paragraph, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import MINUS
 
 _WIDTH = 88
 # As in the CSV, so that a name can be searched for and a number pasted into a program.

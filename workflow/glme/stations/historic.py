@@ -4,24 +4,17 @@ import datetime
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from glme.errors import InputError
-from glme.numerics.censoring import Historic, Range
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import plain
+from glme.numerics.historic import Historic, Range
 from glme.records import Record
-from glme.records.wording import count, spans
-from glme.render.wording import plain
 
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e\+?\d+)?)"
 _PERIOD = re.compile(rf"(\d{{1,4}})(?: ?(?:-|to) ?(\d{{1,4}}))? above {_NUMBER}(?: count (\d+))?")
-# A period's rate of floods must be this unlikely beside the gauge's, for a caution.
-_AT_ODDS = 0.01
-_MISTYPED = 10  # times the largest gauged value
 UNMEASURED = (-math.inf, math.inf)
 
 
@@ -130,50 +123,10 @@ class History:
 
     def as_historic(self, period: Period) -> Historic:
         """A year that the gauge measured counts there, and not here."""
-        if not (years := len(set(period.years) - _gauged(self.record))):
+        if not (years := sorted(set(period.years) - _gauged(self.record))):
             raise InputError(f"The gauge measured every year of {period}. Leave that period out.")
-        floods = [flood for year, flood in self.floods.items() if year in period.years]
+        floods = {year: flood for year, flood in self.floods.items() if year in period.years}
         return Historic(period.threshold, years, floods, period.counted)
-
-    def doubts(self) -> Iterator[str]:
-        if self.unused:
-            yield (
-                f"The file has {count(len(self.unused), 'historic peak')} that no level here uses "
-                f"({listing(map(str, self.unused))}). See the setting `historic`."
-            )
-        for period in self.periods:
-            floods = {year: self.floods[year] for year in self.floods if year in period.years}
-            if small := [year for year, (_, upper) in floods.items() if upper < period.threshold]:
-                yield (
-                    f"Floods below the threshold of {period} are used ({listing(spans(small))}). "
-                    "If others of their size were missed, that biases the fit."
-                )
-            largest = max([period.threshold, *(lower for lower, _ in floods.values())])
-            if largest > _MISTYPED * self.record.values.max() > 0:
-                yield (
-                    f"In {period}, {plain(largest)} is over {_MISTYPED} times any gauged value. "
-                    "Check its unit and digits."
-                )
-            yield from self._if_at_odds(period, len(floods) - len(small) + period.counted)
-
-    def _if_at_odds(self, period: Period, floods: int) -> Iterator[str]:
-        """Floods that nobody wrote down are the usual fault, and they lower the levels."""
-        from scipy.stats import fisher_exact
-
-        values, years = self.record.values, self.as_historic(period).years
-        above = int(np.sum(values > period.threshold))
-        table = [[floods, years - floods], [above, len(values) - above]]
-        if fisher_exact(table).pvalue < _AT_ODDS:
-            is_rare = floods / years < above / len(values)
-            effect = (
-                "If floods were missed then, the levels are too low. Check its threshold."
-                if is_rare
-                else "If the period is longer than stated, the levels are too high."
-            )
-            yield (
-                f"The period {period} has {count(floods, 'flood')} in {years} years, but the gauge "
-                f"passed that threshold in {above} of {len(values)}. {effect}"
-            )
 
 
 def _gauged(record: Record) -> set[int]:

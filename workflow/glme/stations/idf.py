@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 import glme
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.time_spans import hours_of
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.durations.fitting import DurationFit
 from glme.numerics.durations.resampling import RESAMPLES
 from glme.numerics.result import DESIGN_PERIOD
 from glme.records import Record
 from glme.stations.recommendation import LEADER
-from glme.time_spans import hours_of
 
 # A duration's mean rank in the joint fit may be so many standard errors from the middle.
 _MOST_ERRORS = 3

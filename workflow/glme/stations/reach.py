@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import plain
 from glme.numerics.checks import is_far_outside
-from glme.render.wording import plain
 
 
 def check_reach(name: str, value: float, observed: Any) -> None:

@@ -4,13 +4,10 @@ docs/evidence.md gives the reasons, and `make studies` measures them afresh.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from glme.numerics.estimators import BAYES, REGIONAL
 from glme.records.quantity import Quantity
-
-if TYPE_CHECKING:
-    from glme.analysis.series import Analysis
 
 LEADER, REGIONAL_LEADER = BAYES.name, REGIONAL.name
 _FALLBACKS = ("mle", "glme.b.c1")
@@ -29,18 +26,14 @@ REASONS = {
 }
 
 
-def baseline(model: str, is_censored: bool = False) -> str:
+def baseline(model: str) -> str:
     """The best estimator that has no posterior, for a `stationary` model or a changing one."""
-    return "mle" if is_censored else "lme" if model == "stationary" else "gmle.cd"
+    return "lme" if model == "stationary" else "gmle.cd"
 
 
-def baseline_of(analysis: "Analysis") -> str:
-    return baseline(analysis.model, bool(analysis.shared.censoring))
-
-
-def candidates(model: str, asked: Sequence[str]) -> list[str]:
+def candidates(own_baseline: str, asked: Sequence[str]) -> list[str]:
     """The estimators that may lead, in order, given those that the user named, if any."""
-    preferred = [LEADER, baseline(model)]
+    preferred = [LEADER, own_baseline]
     if not asked:
         return [*preferred, *_FALLBACKS]
     return [method for method in preferred if method in asked] + [

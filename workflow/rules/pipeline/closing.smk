@@ -1,6 +1,6 @@
 # The end of the build: its notices, and the check that makes it strict.
 
-from glme.notices import COLLECTED
+from glme.common.notices import COLLECTED
 
 STRICT_CHECK = "results/.strict"
 CLOSING = [str(COLLECTED), STRICT_CHECK] if settings.strict else [str(COLLECTED)]

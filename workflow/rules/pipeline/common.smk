@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pydantic_core import to_jsonable_python
 
-from glme.collector import IS_JOB
+from glme.common.collector import IS_JOB
 from glme.pipeline.dependencies import code_behind, uses_kernels
 from glme.pipeline.locks import HOLD_JOB_LOCK
-from glme.notices import COLLECTED, Notice, read_notices
+from glme.common.notices import COLLECTED, Notice, read_notices
 from glme.pipeline.paths import EXAMPLE_STATIONS, PACKAGE, PROJECT
 from glme.pipeline.startup import begin, start
 

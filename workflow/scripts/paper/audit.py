@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import typer
 
-from glme.notices import Notice, write_notices
+from glme.common.notices import Notice, write_notices
 from glme.paper.audit.cells import compare_cells, unexplained
 from glme.paper.audit.claims import judge_claims
 from glme.paper.audit.differences import list_differences, slope_recipes

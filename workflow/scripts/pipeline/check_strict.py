@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from glme.notices import read_notices
+from glme.common.notices import read_notices
 
 if __name__ == "__main__":
     problems = [notice.text for notice in read_notices(Path(sys.argv[1])) if notice.fails_strict]

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from glme.notices import NOTICE_LIST, read_notices, write_notices
+from glme.common.notices import NOTICE_LIST, read_notices, write_notices
 
 if __name__ == "__main__":
     output, known, *files = sys.argv[1:]

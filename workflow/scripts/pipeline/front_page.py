@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from glme.notices import COLLECTED, read_notices
+from glme.common.notices import COLLECTED, read_notices
 from glme.pipeline.front_page import front_page
 from glme.pipeline.history import rule_edges
 from glme.pipeline.sources import load_sources

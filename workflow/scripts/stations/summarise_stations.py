@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from glme.notices import write_notices
+from glme.common.notices import write_notices
 from glme.render.files import write_csv
 from glme.stations.network.batches import WORK
 from glme.stations.network.summary import passed_over, problems, remove_stale_folders, summary_frame

@@ -1,7 +1,6 @@
 """What a distribution must say of itself, and what follows from that."""
 
 import functools
-from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -35,7 +34,7 @@ def _shape_by_skewness(family: "Distribution", eta: int) -> Any:
     return functools.partial(make_interp_spline(skewness, family.shape_grid, 5), extrapolate=False)
 
 
-class Distribution(ABC):
+class Distribution:
     """A family with the location `mu`, the scale `sigma` and any `shapes`. Arrays broadcast.
 
     It is defined on the Gumbel scale, `y = -log(-log F(x))`, which keeps both tails accurate.
@@ -52,9 +51,10 @@ class Distribution(ABC):
     second_shapes: ClassVar[tuple[float, float] | None] = None
     # Whether the first shape is the tail's index, as the GEV's is, so that penalties suit it.
     has_tail_index: ClassVar[bool] = False
-    has_regular_likelihood: ClassVar[bool] = False
     has_product_moments: ClassVar[bool] = False  # as its parameters
     needs_positive_values: ClassVar[bool] = False
+    # The parameters that the observations give outright, and that no search moves.
+    counted: ClassVar[tuple[str, ...]] = ()
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other)
@@ -62,15 +62,31 @@ class Distribution(ABC):
     def __hash__(self) -> int:
         return hash(type(self))
 
-    @abstractmethod
+    @property
+    def family(self) -> "Distribution":
+        """That of the gauged values for which `is_event` holds."""
+        return self
+
+    def is_event(self, x: Floats) -> np.ndarray:
+        return np.ones(len(x), bool)
+
+    def frequency(self, events: int, years: float) -> list[float]:
+        """Its parameters beyond the family's, from so many events in so many years."""
+        return []
+
+    def frequency_draws(self, events: int, years: float, size: int) -> list[Floats]:
+        """From their posterior."""
+        return []
+
     def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
         """`from_gumbel` at `mu = 0` and `sigma = 1`. So are the next two."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def _to_gumbel(self, z: Any, shapes: tuple[Any, ...]) -> Any: ...
+    def _to_gumbel(self, z: Any, shapes: tuple[Any, ...]) -> Any:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _log_density(self, z: Any, shapes: tuple[Any, ...]) -> Any: ...
+    def _log_density(self, z: Any, shapes: tuple[Any, ...]) -> Any:
+        raise NotImplementedError
 
     def fitted_values(self, x: ArrayLike) -> Any:
         """The values whose moments the family is fitted to."""

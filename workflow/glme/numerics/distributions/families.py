@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.numerics.distributions import GEV, Distribution
 from glme.numerics.distributions.gno import GeneralizedNormal
 from glme.numerics.distributions.gumbel import Gumbel

@@ -16,7 +16,10 @@ class GeneralizedExtremeValue(Distribution):
 
     name, title = "gev", "generalized extreme value"
     shape_grid = np.linspace(4.5, -WIDEST_INDEX, 300)
-    has_tail_index = has_regular_likelihood = True
+    has_tail_index = True
+
+    def has_moment(self, order: int, *shapes: Any) -> Any:
+        return order * shapes[0] > -1
 
     def frozen(self, *parameters: Any) -> Any:
         from scipy import stats

@@ -11,7 +11,6 @@ class Gumbel(Distribution):
     """`F(x) = exp(-exp(-(x - mu) / sigma))`."""
 
     name, title, parameters = "gumbel", "Gumbel", ("mu", "sigma")
-    has_regular_likelihood = True
 
     def frozen(self, *parameters: Any) -> Any:
         from scipy import stats

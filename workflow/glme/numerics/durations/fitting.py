@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.time_spans import hours_of
 from glme.numerics import checks, status
 from glme.numerics.distributions import GEV
 from glme.numerics.durations.likelihood import Likelihood, Maximum
@@ -19,7 +20,6 @@ from glme.numerics.estimators import BAYES
 from glme.numerics.fitting import fit
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.result import DESIGN_PERIOD, Fit, float_or_array
-from glme.time_spans import hours_of
 
 _MOST_PROFILED = 6  # durations
 _MOST_ABOVE_PROFILE = 1.25

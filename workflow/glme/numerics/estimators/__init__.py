@@ -8,18 +8,13 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
-from glme.errors import InputError
-from glme.numerics import checks, status
+from glme.common.errors import InputError
+from glme.numerics import checks
 from glme.numerics.estimators.base import Estimator
 from glme.numerics.estimators.bayes import BAYES, REGIONAL
 from glme.numerics.estimators.likelihood import GMLE, MLE
 from glme.numerics.estimators.lmoments import GLME, LME
 from glme.numerics.estimators.product_moments import MOMENTS
-from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.encoding import FLAGS
-from glme.numerics.model import Model
 from glme.numerics.penalties import (
     AdaptiveBetaPenalty,
     BetaPenalty,
@@ -118,31 +113,15 @@ def resolve(
         if BAYES not in found:
             raise InputError(f"A prior goes with method {BAYES.name!r}, not {names[0]!r}.")
         found = [replace(BAYES, prior=chosen) if each is BAYES else each for each in found]
-    if is_open and not any(each.penalty for each in found):
-        raise InputError(
-            f"Cross-validation chooses the weight of a penalty, and method {names[0]!r} has none. "
-            "Use a GLME or a GMLE, such as 'glme.n.c1'."
-        )
-    if weight != 1 and not any(each.takes_weight for each in found):
+    if is_open:
+        if not any(each.penalty for each in found):
+            raise InputError(
+                f"Cross-validation chooses the weight of a penalty, and method {names[0]!r} has "
+                "none. Use a GLME or a GMLE, such as 'glme.n.c1'."
+            )
+        return [replace(each, is_cross_validated=bool(each.penalty)) for each in found]
+    if weight != 1 and not any(each.penalty or each.has_posterior for each in found):
         checks.warn(
             f"The weight has no effect, as method {names[0]!r} has no penalty and no prior."
         )
-    return found if is_open or weight == 1 else [replace(each, weight=weight) for each in found]
-
-
-def solve(
-    estimators: Sequence[Estimator], samples: Floats, model: Model, cores: int | None
-) -> Floats:
-    """Results by sample and estimator. Those that are solved alike are solved together."""
-    solvers = dict.fromkeys(estimator.solve for estimator in estimators)
-    if len(solvers) == 1:
-        results = estimators[0].solve(estimators, samples, model, cores)
-    else:
-        results = np.empty((len(samples), len(estimators), len(model.names) + 2))
-        for solver in solvers:
-            places = [k for k, estimator in enumerate(estimators) if estimator.solve is solver]
-            results[:, places] = solver([estimators[k] for k in places], samples, model, cores)
-    if not (samples.all() or model.censoring):
-        is_dry = (np.mean(samples == 0, axis=1) > 0.5) & samples.any(axis=1)
-        results[is_dry, :, FLAGS] += status.MOSTLY_ZERO
-    return results
+    return found if weight == 1 else [replace(each, weight=weight) for each in found]

@@ -2,32 +2,75 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.numerics import status
+from glme.numerics.distributions import GEV
 from glme.numerics.intervals.shape import Profile, shape_profile
-from glme.numerics.intervals.simulated import simulated_limits
+from glme.numerics.intervals.simulated import Simulated
 from glme.numerics.kernels.batch import fit_batch
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.kernels.encoding import encode
-from glme.numerics.model import Limits, Model, Point
+from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE, encode
+from glme.numerics.model import Model
+from glme.numerics.observations import Observations
 from glme.numerics.penalties import Penalty
+from glme.numerics.posterior.stationary import Inverted
+from glme.numerics.structure import Point
 
 
-def no_estimate(model: Model, flags: int) -> Floats:
-    return np.array([*[math.nan] * (len(model.names) + 1), flags])
+class Estimate(NamedTuple):
+    theta: Floats
+    flags: int = status.OK
+    objective: float = 0.0
+
+    @classmethod
+    def none(cls, model: Model, flags: int) -> "Estimate":
+        return cls(np.full(len(model.names), np.nan), flags, math.nan)
+
+    @classmethod
+    def of_kernel(cls, result: Floats) -> "Estimate":
+        return cls(result[:OBJECTIVE], int(result[FLAGS]), result[OBJECTIVE])
+
+    def flagged(self, flags: int) -> "Estimate":
+        return self._replace(flags=self.flags | flags) if flags else self
+
+
+class Uncertainty(Protocol):
+    """Weighted draws, a region of the likelihood, or simulated records. NaN is no limit."""
+
+    def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
+        """Of a return level."""
+
+    def parameter_limits(self, level: float) -> list[tuple[float, float]]:
+        """Of each parameter, as users see it."""
+
+
+def data_flags(observations: Observations, model: Model) -> int:
+    """Why no method can fit these values, if so."""
+    x = observations.values
+    if not np.isfinite(x).all():
+        return status.NOT_FINITE
+    if model.family.needs_positive_values and x.min() <= 0:
+        return status.NOT_POSITIVE
+    return status.CONSTANT if np.ptp(x) == 0 else status.OK
+
+
+def is_mostly_zero(samples: Floats) -> np.ndarray:
+    """Along the last axis. Only the posterior allows for dry years."""
+    return (np.mean(samples == 0, axis=-1) > 0.5) & samples.any(axis=-1)
 
 
 @dataclass(frozen=True)
 class Estimator:
-    """A method: it fits, gives its interval and describes itself.
+    """A method: it fits, gives its uncertainty and describes itself.
 
     `label` is for tables and legends. A preset has the `family` of its penalty, such as "beta" or
     "Cannon", and if the family has several, its `choice` among them.
+
+    The kernels fit a GEV to exact maxima. A subclass says how it fits all else, in `_search`.
     """
 
     name: str
@@ -37,43 +80,64 @@ class Estimator:
     weight: float = 1.0
     family: str = ""
     choice: int | None = None
+    is_cross_validated: bool = False  # whether its `weight` is still to be chosen
 
+    has_kernel: ClassVar[bool] = True
+    has_posterior: ClassVar[bool] = False
     by_likelihood: ClassVar[bool] = False
-    interval_kind: ClassVar[str] = "simulated"
 
     @property
-    def takes_weight(self) -> bool:
-        return self.penalty is not None
+    def kind(self) -> str:
+        """Its name in the table of supported combinations."""
+        raise NotImplementedError
+
+    @property
+    def interval_kind(self) -> str:
+        return "simulated"
 
     @functools.cached_property
     def encoded(self) -> Floats:
         return encode(self.by_likelihood, self.penalty, self.weight)
 
-    @staticmethod
-    def takes(model: Model, is_penalised: bool) -> bool:
-        """Whether estimators of this kind, with a penalty or with none, can fit the model."""
-        return model.is_compiled
+    def is_compiled(self, observations: Observations, model: Model) -> bool:
+        is_plain = model.distribution == GEV and not (model.eta or observations.are_peaks)
+        return self.has_kernel and is_plain and observations.are_only_values
 
-    @staticmethod
-    def solve(
-        methods: Sequence["Estimator"], samples: Floats, model: Model, cores: int | None
-    ) -> Floats:
-        """Results by sample and method, as `fit_batch` gives them. The methods share their work."""
-        table = methods[0].encoded if len(methods) == 1 else np.vstack([m.encoded for m in methods])
-        return fit_batch(samples, model, table, cores)
+    def estimate(self, observations: Observations, model: Model) -> Estimate:
+        x = observations.values
+        if self.is_compiled(observations, model):
+            found = Estimate.of_kernel(fit_batch(x[None], model.structure, self.encoded)[0, 0])
+        elif flags := data_flags(observations, model):
+            return Estimate.none(model, flags)
+        elif (found := self._search(observations, model)).flags & status.NO_ESTIMATE:
+            found = Estimate.none(model, found.flags)
+        elif not status.HEAVIEST_SHAPE < model.tail_index(found.theta) < 1:
+            found = found.flagged(status.EXTREME_SHAPE)
+        if x.all() or observations.low > 0 or "dry" in model.names:
+            return found
+        return found.flagged(status.MOSTLY_ZERO if is_mostly_zero(x) else status.OK)
 
-    def limits(self, x: Floats, model: Model, theta: Floats, level: float, seed: int) -> Limits:
-        return simulated_limits(x, model, level, seed)
+    def _search(self, observations: Observations, model: Model) -> Estimate:
+        raise NotImplementedError
 
-    def design_levels(self, x: Floats, model: Model) -> Callable[[float, Point], float]:
-        raise InputError(
-            f"A design level needs the posterior, which {self.name!r} does not give. "
-            "Fit with method 'glme.bayes'."
-        )
+    def uncertainty(
+        self, observations: Observations, model: Model, estimate: Estimate, seed: int
+    ) -> Uncertainty:
+        """By inverting the L-moments on simulated records, with no penalty."""
+        if self.is_compiled(observations, model):
+            return Simulated(observations, model, seed)
+        return Inverted(observations, model, model.moments)
 
-    def is_rough_at(self, x: Floats, model: Model, period: float, point: Point) -> bool:
-        """Whether its design level has a large numerical error."""
-        return False
+    def profile(
+        self, observations: Observations, model: Model, estimate: Estimate, level: float
+    ) -> Profile:
+        """Of the shape, for an estimate that has one."""
+        if not self.is_compiled(observations, model):
+            return self._traced_profile(observations, model, estimate, level)
+        x, xi = observations.values, estimate.theta[-1]
+        return shape_profile(x, model.structure, self.encoded, xi, estimate.objective, level)
 
-    def profile(self, x: Floats, model: Model, result: Floats, level: float) -> Profile:
-        return shape_profile(x, model, self.encoded, result, level)
+    def _traced_profile(
+        self, observations: Observations, model: Model, estimate: Estimate, level: float
+    ) -> Profile:
+        raise NotImplementedError

@@ -1,4 +1,4 @@
-"""Profile-likelihood intervals for the return levels of the MLE.
+"""Profile-likelihood intervals for the MLE.
 
 The limits are the lowest and the highest level among the parameters whose log-likelihood is
 within the cut of its maximum. That is the usual profile interval, found without tracing a curve.
@@ -6,13 +6,16 @@ within the cut of its maximum. That is the usual profile interval, found without
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import Limits, Model, Point
+from glme.numerics.model import Model
+from glme.numerics.observations import Observations
 from glme.numerics.simplex import descend
+from glme.numerics.structure import Point
 
 # How far the likelihood at a limit may lie from the cut.
 TOLERANCE = 1e-4
@@ -26,44 +29,66 @@ REACH = 50.0
 Objective = Callable[[Floats], float]
 
 
-def profile_limits(x: Floats, model: Model, theta: Floats, level: float) -> Limits:
-    """A function from a period and covariate values to the interval; NaN if there is none."""
-    likely = _LikelyMoves(x, model, theta, level)
+@dataclass(frozen=True)
+class LikelyRegion:
+    observations: Observations
+    model: Model
+    theta: Floats
+
+    def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
+        mu, sigma = self.model.structure.mu_and_sigma(self.theta, point)
+        return self._range(lambda at: self.model.return_level(at, period, point), mu, sigma, level)
+
+    def parameter_limits(self, level: float) -> list[tuple[float, float]]:
+        coefficients, likely = self.model.structure.coefficients, _LikelyMoves(self, level)
+        estimates = coefficients(self.theta)
+        moved = coefficients(self.theta + np.diag(likely.errors))
+        units = np.abs(moved - estimates).max(axis=0)
+
+        def of_place(k: int) -> tuple[float, float]:
+            return self._range(lambda at: coefficients(at)[k], estimates[k], units[k], level)
+
+        searched = self.model.searched
+        return [of_place(k) if k in searched else (math.nan, math.nan) for k in range(len(units))]
 
     @np.errstate(all="ignore")
-    def limit(period: float, point: Point, sign: int) -> float:
-        mu_hat, sigma_hat = model.parameters_at(theta, point)[:2]
+    def _range(
+        self, quantity: Objective, centre: float, unit: float, level: float
+    ) -> tuple[float, float]:
+        """Its lowest and highest values. `centre` and `unit` say roughly where it lies."""
+        likely = _LikelyMoves(self, level)
 
-        def level_after(move: Floats) -> float:
-            return model.return_level(likely.theta_after(move), period, point)
+        def limit(sign: int) -> float:
+            best = likely.minimise(
+                lambda move: (
+                    -sign * math.asinh((quantity(likely.theta_after(move)) - centre) / unit)
+                )
+            )
+            return quantity(likely.theta_after(best)) if np.abs(best).max() < REACH else math.nan
 
-        best = likely.minimise(
-            lambda move: -sign * math.asinh((level_after(move) - mu_hat) / sigma_hat)
-        )
-        return level_after(best) if np.abs(best).max() < REACH else math.nan
-
-    return lambda period, point: (limit(period, point, -1), limit(period, point, 1))
+        return limit(-1), limit(1)
 
 
 class _LikelyMoves:
     """The moves from the estimate, in rough standard errors, that stay within the cut."""
 
-    def __init__(self, x: Floats, model: Model, theta: Floats, level: float) -> None:
-        self.x, self.model, self.theta = x, model, theta
-        self.cut = model.log_likelihood(x, theta) - cut_depth(level)
+    def __init__(self, region: LikelyRegion, level: float) -> None:
+        self.rows, self.model, self.theta = region.observations.rows, region.model, region.theta
+        theta, structure = self.theta, self.model.structure
+        self.cut = self.rows.log_likelihood(self.model, theta) - cut_depth(level)
         self.errors = np.zeros(len(theta))
-        self.errors[model.estimated] = 1 / math.sqrt(len(x))
-        self.errors[: model.locations] *= math.exp(theta[model.locations])
+        self.errors[self.model.searched] = 1 / math.sqrt(len(region.observations.values))
+        self.errors[: structure.locations] *= math.exp(theta[structure.locations])
         self.bounds = np.tile([-REACH, REACH], (len(theta), 1))
-        if model.family.has_tail_index:
-            shape = model.first_shape
+        if self.model.family.has_tail_index:
+            shape = structure.size
             self.bounds[shape] = (np.array([-1, 1]) - theta[shape]) / self.errors[shape]
 
     def theta_after(self, move: Floats) -> Floats:
         return self.theta + self.errors * move
 
     def slack(self, move: Floats) -> float:
-        above_cut = self.model.log_likelihood(self.x, self.theta_after(move)) - self.cut
+        above_cut = self.rows.log_likelihood(self.model, self.theta_after(move)) - self.cut
         return math.asinh(max(-1e6, above_cut))
 
     def edge(self, direction: Floats) -> Floats:

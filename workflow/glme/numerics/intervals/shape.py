@@ -12,7 +12,7 @@ from glme.numerics.kernels.batch import fit_batch
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import OBJECTIVE, SHAPE
 from glme.numerics.kernels.penalty_terms import Term
-from glme.numerics.model import Model
+from glme.numerics.structure import Structure
 
 COMPILED_POINTS, OTHER_POINTS = 100, 20
 # The curve is drawn finely down to this many times the depth of the interval's cut.
@@ -41,11 +41,11 @@ def cut_depth(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2) ** 2 / 2
 
 
-def shape_profile(x: Floats, model: Model, table: Floats, result: Floats, level: float) -> Profile:
-    """The profile of a fit, given its encoded estimator and its `result`."""
-    if math.isnan(result[SHAPE]):
-        return NO_PROFILE
-    xi_lme = fit_batch(x[None], model, encoding.LME)[0, 0, SHAPE]
+def shape_profile(
+    x: Floats, structure: Structure, table: Floats, xi: float, objective: float, level: float
+) -> Profile:
+    """The profile of a kernel's fit, given its encoded estimator and where it ended."""
+    xi_lme = fit_batch(x[None], structure, encoding.LME)[0, 0, SHAPE]
     term = encoding.term_of(table[0], xi_lme)
     if term.lower >= term.upper:
         table, term = encoding.encode(table[0, encoding.BY_LIKELIHOOD]), penalty_terms.no_term()
@@ -53,10 +53,10 @@ def shape_profile(x: Floats, model: Model, table: Floats, result: Floats, level:
     def heights(shapes: Floats) -> Floats:
         rows = table.repeat(len(shapes), axis=0)
         rows[:, encoding.HELD_SHAPE] = shapes
-        held = fit_batch(x[None], model, rows)[0]
-        return np.where(held[:, SHAPE] == shapes, result[OBJECTIVE] - held[:, OBJECTIVE], np.nan)
+        held = fit_batch(x[None], structure, rows)[0]
+        return np.where(held[:, SHAPE] == shapes, objective - held[:, OBJECTIVE], np.nan)
 
-    return traced_profile(heights, term, result[SHAPE], level, COMPILED_POINTS)
+    return traced_profile(heights, term, xi, level, COMPILED_POINTS)
 
 
 def traced_profile(

@@ -13,17 +13,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.numerics.distributions import GEV
 from glme.numerics.kernels.batch import fit_batch
 from glme.numerics.kernels.compiler import Floats, Integers
 from glme.numerics.kernels.encoding import GMLE_CD, LME, OBJECTIVE
-from glme.numerics.model import Limits, Model, Point
+from glme.numerics.model import Model
+from glme.numerics.observations import Observations
+from glme.numerics.posterior.stationary import FEWEST_IN_A_TAIL, Inverted
+from glme.numerics.structure import Point, Structure
 
 LONGEST_RECORD = 2_000
 # Records to simulate, and shapes to try on them: a fit with covariates costs 100 times as much.
 STATIONARY_EFFORT = 10_000, 21
 COVARIATE_EFFORT = 1_200, 9
-FEWEST_IN_A_TAIL = 2
 # The ratio depends a little on the scale's slopes. Rounding them lets fits share simulations.
 SLOPE_STEP = 0.1
 
@@ -33,11 +36,13 @@ _LME_AND_GMLE = np.vstack([LME, GMLE_CD])
 class _Simulation:
     """The LMEs of fixed records of uniforms at a grid of shapes, each fitted on first need."""
 
-    def __init__(self, n: int, model: Model, scale_slopes: tuple[float, ...], seed: int) -> None:
-        self.n, self.model, self.seed = n, model, seed
-        self.count, nodes = STATIONARY_EFFORT if model.is_stationary else COVARIATE_EFFORT
+    def __init__(
+        self, n: int, structure: Structure, scale_slopes: tuple[float, ...], seed: int
+    ) -> None:
+        self.n, self.structure, self.seed = n, structure, seed
+        self.count, nodes = STATIONARY_EFFORT if structure.is_stationary else COVARIATE_EFFORT
         self.shapes = np.linspace(-1, 1, nodes)
-        self.truth = np.array([*[0.0] * (model.locations + 1), *scale_slopes, math.nan])
+        self.truth = np.array([*[0.0] * (structure.locations + 1), *scale_slopes, math.nan])
         self.fits = np.empty((nodes, self.count, len(self.truth)))
         self.is_fitted = np.zeros((nodes, self.count), dtype=bool)
 
@@ -46,13 +51,11 @@ class _Simulation:
         if is_new.any():
             new = nodes[is_new], records[is_new]
             gumbels = _gumbel_records(self.count, self.n, self.seed)[new[1]]
-            samples = self.model.distribution.from_gumbel(
-                gumbels, 0.0, 1.0, self.shapes[new[0], None]
-            )
-            if not self.model.is_stationary:
-                samples = samples[:, np.argsort(self.model.order)]
-                samples *= self.model.mu_and_sigma(self.truth, self.model.covariates)[1]
-            self.fits[new] = fit_batch(samples, self.model, LME, None)[:, 0, :OBJECTIVE]
+            samples = GEV.from_gumbel(gumbels, 0.0, 1.0, self.shapes[new[0], None])
+            if not self.structure.is_stationary:
+                samples = samples[:, np.argsort(self.structure.order)]
+                samples *= self.structure.mu_and_sigma(self.truth, self.structure.covariates)[1]
+            self.fits[new] = fit_batch(samples, self.structure, LME, None)[:, 0, :OBJECTIVE]
             self.is_fitted[new] = True
         return self.fits[nodes, records, -1]
 
@@ -79,9 +82,9 @@ class _Simulation:
 
     def ratios(self, nodes: Integers, records: Integers, point: Point) -> Callable[[float], Floats]:
         """`(true level - mu_hat) / sigma_hat`, as a function of the period."""
-        true_sigma = self.model.mu_and_sigma(self.truth, point)[1]
-        mu, sigma = self.model.mu_and_sigma(self.fits[nodes, records], point)
-        level = self.model.distribution.return_level
+        true_sigma = self.structure.mu_and_sigma(self.truth, point)[1]
+        mu, sigma = self.structure.mu_and_sigma(self.fits[nodes, records], point)
+        level = GEV.return_level
         return lambda period: (level(period, 0.0, true_sigma, self.shapes)[nodes] - mu) / sigma
 
 
@@ -93,41 +96,53 @@ def _gumbel_records(count: int, n: int, seed: int) -> Floats:
 _simulation = functools.lru_cache(maxsize=24)(_Simulation)
 
 
-def simulated_limits(x: Floats, model: Model, level: float, seed: int) -> Limits:
-    """A function from a period and covariate values to the interval; NaN if there is none."""
-    if len(x) > LONGEST_RECORD:
-        raise InputError(
-            f"Simulated intervals take at most {LONGEST_RECORD:,} values, not {len(x):,}. "
-            "For so long a record, use the profile interval of method 'mle'."
-        )
-    lme, gmle = fit_batch(x[None], model, _LME_AND_GMLE)[0, :, :OBJECTIVE]
-    if not np.isfinite(lme).all():
-        return lambda period, point: (math.nan, math.nan)
-    # The LME's own scale slopes are too flat under a heavy tail, however long the record.
-    best_guess = gmle if np.isfinite(gmle).all() else lme
-    slopes = np.round(best_guess[model.locations + 1 : -1] / SLOPE_STEP) * SLOPE_STEP
-    simulation = _simulation(len(x), model, tuple(slopes.tolist()), seed)
-    tail = (1 - level) / 2
-    if simulation.count * tail < FEWEST_IN_A_TAIL:
-        raise InputError(
-            f"{simulation.count:,} simulated records are too few for the level {level}. "
-            "Ask for 0.99 or less."
-        )
-    records, nodes, shares = simulation.match(lme[-1])
+class Simulated:
+    """The intervals of a GEV's L-moment fit, and of every penalised fit."""
 
-    @functools.lru_cache(maxsize=1)
-    def ratios_at(*values: float) -> list[Callable[[float], Floats]]:
-        point = dict(zip(model.covariates, np.array(values), strict=True))
-        return [simulation.ratios(ends, records, point) for ends in (nodes, nodes + 1)]
+    def __init__(self, observations: Observations, model: Model, seed: int) -> None:
+        x, structure = observations.values, model.structure
+        if len(x) > LONGEST_RECORD:
+            raise InputError(
+                f"Simulated intervals take at most {LONGEST_RECORD:,} values, not {len(x):,}. "
+                "For so long a record, use the profile interval of method 'mle'."
+            )
+        self._observations, self._model = observations, model
+        self._lme, gmle = fit_batch(x[None], structure, _LME_AND_GMLE)[0, :, :OBJECTIVE]
+        # The LME's own scale slopes are too flat under a heavy tail, however long the record.
+        best_guess = gmle if np.isfinite(gmle).all() else np.nan_to_num(self._lme)
+        slopes = np.round(best_guess[structure.locations + 1 : -1] / SLOPE_STEP) * SLOPE_STEP
+        self._simulation = _simulation(len(x), structure, tuple(slopes.tolist()), seed)
+        self._ratios_at = functools.lru_cache(maxsize=1)(self._ratios)
 
-    def limits(period: float, point: Point) -> tuple[float, float]:
-        if len(records) * tail < FEWEST_IN_A_TAIL:
+    @functools.cached_property
+    def _matches(self) -> tuple[Integers, Integers, Floats]:
+        return self._simulation.match(self._lme[-1])
+
+    def _ratios(self, *values: float) -> list[Callable[[float], Floats]]:
+        records, nodes, _ = self._matches
+        point = dict(zip(self._model.structure.covariates, np.array(values), strict=True))
+        return [self._simulation.ratios(ends, records, point) for ends in (nodes, nodes + 1)]
+
+    def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
+        structure, tail = self._model.structure, (1 - level) / 2
+        if (count := self._simulation.count) * tail < FEWEST_IN_A_TAIL:
+            raise InputError(
+                f"{count:,} simulated records are too few for the level {level}. "
+                "Ask for 0.99 or less."
+            )
+        if not np.isfinite(self._lme).all() or len(self._matches[0]) * tail < FEWEST_IN_A_TAIL:
             return math.nan, math.nan
         # A ratio grows about exponentially from one shape to the next.
-        ends = ratios_at(*(float(point[name]) for name in model.covariates))
+        ends = self._ratios_at(*(float(point[name]) for name in structure.covariates))
         below, above = (np.arcsinh(ratios(period)) for ratios in ends)
-        ratios = np.sinh(np.quantile(below + shares * (above - below), [tail, 1 - tail]))
-        mu, sigma = model.mu_and_sigma(lme, point)
+        ratios = np.sinh(np.quantile(below + self._matches[2] * (above - below), [tail, 1 - tail]))
+        mu, sigma = structure.mu_and_sigma(self._lme, point)
         return mu + sigma * ratios[0], mu + sigma * ratios[1]
 
-    return limits
+    def parameter_limits(self, level: float) -> list[tuple[float, float]]:
+        if not self._model.structure.is_stationary:
+            raise InputError(
+                "This method gives no intervals for slopes. Use 'glme.bayes' or 'mle'."
+            )
+        inverted = Inverted(self._observations, self._model, self._model.moments)
+        return inverted.parameter_limits(level)

@@ -13,7 +13,7 @@ from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE, SHAPE
 from glme.numerics.kernels.matching import match_stationary, match_with_slopes
 from glme.numerics.kernels.slopes import LIKELIHOOD, PUBLISHED
 from glme.numerics.kernels.starts import likelihood_starts
-from glme.numerics.model import Model
+from glme.numerics.structure import Structure
 
 # Samples go to the kernels this many values at a time, which bounds the working memory.
 CHUNK_VALUES = 50_000
@@ -52,11 +52,11 @@ def _restore(results: Floats, units: Floats, locations: int) -> None:
                 results[k, m, FLAGS] = status.CONSTANT if spread == 0 else status.NOT_FINITE
 
 
-def _match_detrended(x: Floats, model: Model, table: Floats, results: Floats) -> None:
+def _match_detrended(x: Floats, structure: Structure, table: Floats, results: Floats) -> None:
     """With the slopes of `gmle.cd`, the stationary LME and GLMEs of the detrended data."""
     guides = np.zeros((len(x), 1, results.shape[2]))
-    _fit_standardised(x, model, PUBLISHED, encoding.GMLE_CD, guides)
-    rows, split = model.standardised, model.locations
+    _fit_standardised(x, structure, PUBLISHED, encoding.GMLE_CD, guides)
+    rows, split = structure.standardised, structure.locations
     terms = guides[:, 0, :SHAPE, None] * rows[:-1]
     residuals, sigma = x - terms[:, :split].sum(axis=1), np.exp(terms[:, split:].sum(axis=1))
     # The move of the location's intercept that moves the detrended data by 1, on average.
@@ -75,32 +75,34 @@ def _match_detrended(x: Floats, model: Model, table: Floats, results: Floats) ->
     results[np.isnan(shift), :FLAGS] = math.nan
 
 
-def _fit_standardised(x: Floats, model: Model, recipe: int, table: Floats, results: Floats) -> None:
-    if model.is_stationary:
+def _fit_standardised(
+    x: Floats, structure: Structure, recipe: int, table: Floats, results: Floats
+) -> None:
+    if structure.is_stationary:
         match_stationary(x, table, results)
     else:
         with np.errstate(all="ignore"):
             if recipe == LIKELIHOOD:
-                _match_detrended(x, model, table, results)
+                _match_detrended(x, structure, table, results)
             else:
-                match_with_slopes(x, model, recipe, table, results)
+                match_with_slopes(x, structure, recipe, table, results)
     by_likelihood = table[:, encoding.BY_LIKELIHOOD].nonzero()[0]
     if len(by_likelihood):
-        rows = np.ones((3, x.shape[1])) if model.is_stationary else model.standardised
-        starts = likelihood_starts(x, model, results[:, by_likelihood[0], :OBJECTIVE])
-        newton_entries.maximise_likelihood(x, rows, model.locations, starts, table, results)
+        rows = np.ones((3, x.shape[1])) if structure.is_stationary else structure.standardised
+        starts = likelihood_starts(x, structure, results[:, by_likelihood[0], :OBJECTIVE])
+        newton_entries.maximise_likelihood(x, rows, structure.locations, starts, table, results)
 
 
-def _fit_chunk(samples: Floats, model: Model, table: Floats, results: Floats) -> None:
-    if model.is_stationary:
+def _fit_chunk(samples: Floats, structure: Structure, table: Floats, results: Floats) -> None:
+    if structure.is_stationary:
         x = np.array(samples, dtype=float, order="C")
         x.sort()
     else:
-        x = np.ascontiguousarray(samples[:, model.order], dtype=float)
+        x = np.ascontiguousarray(samples[:, structure.order], dtype=float)
     units = np.empty((len(samples), 2))
     _standardise(x, units)
-    _fit_standardised(x, model, model.recipe, table, results)
-    _restore(results, units, model.locations)
+    _fit_standardised(x, structure, structure.recipe, table, results)
+    _restore(results, units, structure.locations)
 
 
 def available_cores() -> int:
@@ -110,22 +112,24 @@ def available_cores() -> int:
     return max(1, min([cores or 1, *(int(text) for text in allowances if text.isdecimal())]))
 
 
-def fit_batch(samples: Floats, model: Model, table: Floats, cores: int | None = 1) -> Floats:
+def fit_batch(
+    samples: Floats, structure: Structure, table: Floats, cores: int | None = 1
+) -> Floats:
     """Results by sample and estimator: `theta` on the standardised design, objective, flags.
 
     Each sample is fitted alone, so neither the chunks nor the cores change any result.
     """
     count, n = samples.shape
-    results = np.zeros((count, len(table), len(model.names) + 2))
+    results = np.zeros((count, len(table), structure.size + 3))
     if count == 1:
-        _fit_chunk(samples, model, table, results)
+        _fit_chunk(samples, structure, table, results)
         return results
 
     cores = cores or available_cores()
     size = max(1, min(CHUNK_VALUES // n, math.ceil(count / cores)))
 
     def fit_from(start: int) -> None:
-        _fit_chunk(samples[start : start + size], model, table, results[start : start + size])
+        _fit_chunk(samples[start : start + size], structure, table, results[start : start + size])
 
     pool = ThreadPoolExecutor(cores)
     try:

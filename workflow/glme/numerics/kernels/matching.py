@@ -10,7 +10,7 @@ from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE, SHAPE
 from glme.numerics.kernels.intercepts import solve_intercepts
 from glme.numerics.kernels.slopes import along, fixed_slopes
-from glme.numerics.model import Model
+from glme.numerics.structure import Structure
 
 
 def stationary_lmes(x: Floats) -> Floats:
@@ -25,10 +25,12 @@ def match_stationary(ordered: Floats, table: Floats, results: Floats) -> None:
         entries.penalise_stationary(ordered, table, results)
 
 
-def match_with_slopes(x: Floats, model: Model, recipe: int, table: Floats, results: Floats) -> None:
+def match_with_slopes(
+    x: Floats, structure: Structure, recipe: int, table: Floats, results: Floats
+) -> None:
     """With the slopes fixed, what is left is a problem in the two intercepts and the shape."""
-    split = model.locations
-    location, scale = model.standardised[:split], model.standardised[split:-1]
+    split = structure.locations
+    location, scale = structure.standardised[:split], structure.standardised[split:-1]
     lines, growths, flags = fixed_slopes(x, location, scale, recipe)
     rates = np.exp(-along(scale[1:], growths[:, 1:]))
     flattened = x - along(location[1:], lines[:, 1:])

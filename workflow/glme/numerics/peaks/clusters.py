@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_opening
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.months import first_month
+from glme.common.phrases import listing
 from glme.numerics import checks
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.phrases import listing
 
 YEAR = 365.25  # days
 # A time step is the median of so many gaps, as a gauge's may change over its life.
@@ -23,9 +24,10 @@ _FEWEST_DAYS = 4
 # A day of the year is outside the gauge's season if observed under this share as often as others.
 _OFF_SEASON = 0.2
 _SHORTEST_BREAK = 14  # days between seasons
+_CALENDAR = pd.date_range("2001", periods=365)
 
 
-def _dates(series: Any) -> pd.DatetimeIndex:
+def dates_of(series: Any) -> pd.DatetimeIndex:
     index = series.index if isinstance(series, pd.Series) else None
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
@@ -35,6 +37,11 @@ def _dates(series: Any) -> pd.DatetimeIndex:
             "glme.read_series gives one from a file."
         )
     return pd.DatetimeIndex(index)
+
+
+def year_of(dates: pd.DatetimeIndex, year_start: int) -> Integers:
+    """A year is named by the year in which it ends."""
+    return dates.year.to_numpy() + ((dates.month >= year_start) & (year_start > 1))
 
 
 def _day_of_year(dates: pd.DatetimeIndex) -> np.ndarray:
@@ -51,11 +58,12 @@ def _length_of(season: np.ndarray) -> float:
 class Gauging:
     """A daily or finer series, without its missing values. `years` is the time that it observed.
 
-    If the gauge runs for only a season of each year, a whole season counts as a year.
+    If it is cut to some `months`, or the gauge runs for only a season of each year, a whole season
+    counts as a year.
     """
 
-    def __init__(self, series: Any) -> None:
-        dates, values = _dates(series), checks.as_floats(series, "The series")
+    def __init__(self, series: Any, months: tuple[int, ...] = (), year_start: int = 0) -> None:
+        dates, values = dates_of(series), checks.as_floats(series, "The series")
         if np.isinf(values).any() or dates.hasnans:
             raise InputError("The series holds infinity, or a value with no date. Remove it.")
         self.series = pd.Series(values, dates, name=series.name).dropna().sort_index()
@@ -81,11 +89,22 @@ class Gauging:
         if is_lone.any():
             self.series = self.series[~is_lone]
             self._measure()
-        self._season, self._off_season = self._find_season(), self.series[:0]
-        if not (is_in_season := self._season[_day_of_year(self.series.index)]).all():
-            self._off_season, self.series = self.series[~is_in_season], self.series[is_in_season]
+        self._wanted = np.isin(_CALENDAR.month, months or range(1, 13))
+        self._season = self._find_season() & self._wanted
+        days = _day_of_year(self.series.index)
+        self._off_season = self.series[self._wanted[days] & ~self._season[days]]
+        if not self._season[days].any():
+            raise InputError("The series has no values in the months that were asked for.")
+        if not self._season[days].all():
+            self.series = self.series[self._season[days]]
             self._measure()
         self.years = float(self._spans.sum() / _length_of(self._season))
+        self.year_start = year_start or first_month(tuple(set(_CALENDAR.month[self._season])))
+
+    def observed_by_year(self) -> tuple[Integers, Floats]:
+        """The years that have values, and the share of each that was observed."""
+        years, places = np.unique(year_of(self.series.index, self.year_start), return_inverse=True)
+        return years, np.bincount(places, self._spans) / _length_of(self._season)
 
     def _find_season(self) -> np.ndarray:
         """Which days of the year it covers. One or two years with a gap show no season."""
@@ -187,9 +206,8 @@ class Gauging:
             )
 
     def _doubts_about_months(self) -> Iterator[str]:
-        calendar = pd.date_range("2001", periods=365)
-        if not (season := self._season).all():
-            starts, ends = (calendar[season & ~np.roll(season, k)] for k in (1, -1))
+        if ((season := self._season) != self._wanted).any():
+            starts, ends = (_CALENDAR[season & ~np.roll(season, k)] for k in (1, -1))
             ends = ends if starts[0] <= ends[0] else ends[1:].append(ends[:1])
             spans = (f"{a.day} {a:%B} to {b.day} {b:%B}" for a, b in zip(starts, ends, strict=True))
             others = self._off_season
@@ -202,7 +220,7 @@ class Gauging:
                     else ""
                 )
             )
-        days = np.bincount(calendar.month[season] - 1, minlength=12)
+        days = np.bincount(_CALENDAR.month[season] - 1, minlength=12)
         observed = np.bincount(self.series.index.month - 1, self._spans, 12)
         shares = observed[days > 27] / days[days > 27]
         if len(shares) and shares.min() < shares.max() / 2:

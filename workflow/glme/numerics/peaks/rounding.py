@@ -12,7 +12,7 @@ import numpy as np
 
 from glme.numerics.distributions.families import FOR_STATIONS
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.peaks.model import ExcessMoments
+from glme.numerics.moments import ExcessMoments
 
 # A gauge may change its step, so that is found for each stretch of so many large readings.
 _STRETCH = 100

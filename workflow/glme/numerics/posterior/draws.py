@@ -8,7 +8,8 @@ import numpy as np
 
 from glme.numerics.intervals.shape import Profile
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import Model, Point
+from glme.numerics.model import Model
+from glme.numerics.structure import Point
 
 _BINS = 400  # of the shape's draws, which are then smoothed
 # Up to this period, a posterior with too few draws is flagged as a whole.
@@ -36,10 +37,21 @@ class Posterior:
 
     def mean(self) -> Floats:
         theta = self.average(self.thetas)
-        if not self.model.scale:  # The parameter is then the scale itself, and not its logarithm.
-            logs = self.thetas[:, (place := self.model.locations)]
+        if not (structure := self.model.structure).scale:
+            # The parameter is then the scale itself, and not its logarithm.
+            logs = self.thetas[:, (place := structure.locations)]
             theta[place] += math.log(self.average(np.exp(logs - theta[place])))
-        return self.model.theta_of(*theta) if self.model.is_stationary else theta
+        return theta
+
+    @classmethod
+    def of(cls, model: Model, thetas: Floats, weights: Floats) -> "Posterior":
+        """From weights of any sum. It has no draws if they are all 0."""
+        kept = weights > 0
+        return cls(model, thetas[kept], weights[kept] / weights[kept].sum())
+
+    @property
+    def size(self) -> float:
+        return effective_size(self.weights)
 
     def quantiles(self, values: Floats, chances: Floats) -> Floats:
         order = np.argsort(values)
@@ -48,14 +60,20 @@ class Posterior:
 
     def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
         """The credible interval of a return level, with the same chance beyond each limit."""
-        levels = self.model.return_level(self.thetas, period, point)
-        lower, upper = self.quantiles(levels, np.array([1 - level, 1 + level]) / 2)
+        return self._interval(self.model.return_level(self.thetas, period, point), level)
+
+    def parameter_limits(self, level: float) -> list[tuple[float, float]]:
+        columns = self.model.structure.coefficients(self.thetas).T
+        return [self._interval(column, level) for column in columns]
+
+    def _interval(self, values: Floats, level: float) -> tuple[float, float]:
+        lower, upper = self.quantiles(values, np.array([1 - level, 1 + level]) / 2)
         return lower, upper
 
     def design_level(self, period: float, point: Point) -> float:
         """The `z` at which `sum(weight (1 - F(z))) = 1 / period`: the predictive quantile."""
         # A report asks for the same ones in its answer, its table and its plot.
-        key = period, *(float(point[name]) for name in self.model.covariates)
+        key = period, *(float(point[name]) for name in self.model.structure.covariates)
         if key not in self._design_levels:
             self._design_levels[key] = self._solve_design_level(period, point)
         return self._design_levels[key]
@@ -103,7 +121,7 @@ class Posterior:
 
     def shape_profile(self, level: float) -> Profile:
         """The log of the shape's density, less its top, with its credible interval."""
-        drawn = self.thetas[:, self.model.first_shape]
+        drawn = self.thetas[:, self.model.structure.size]
         chances = np.array([1 - level, 1 + level, 1e-3, 2 - 1e-3]) / 2
         lower, upper, first, last = self.quantiles(drawn, chances)
         shapes = np.linspace(first, last, 200)

@@ -1,111 +1,101 @@
-"""Priors for the shape, which has Hosking's sign. Each is confined to (-1, 1)."""
+"""What is believed before the record is seen: of the shape, of slopes, and of a level."""
 
 import math
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.numerics import checks
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.penalties import FixedPenalty
+from glme.numerics.model import Model
+from glme.numerics.posterior.shape_priors import as_shape_prior, log_student
 
-SHAPES = np.linspace(-1, 1, 4001)[1:-1]
+# The slopes' scales, for the change over the record: the location's in units of sigma.
+LOCATION_CHANGE, LOG_SCALE_CHANGE = 0.7, 0.35
+# The range of evenly spaced years, in standard deviations. Other covariates are treated alike.
+SPAN = math.sqrt(12)
+_WIDTH_OF_95 = 3.92  # standard deviations
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """A density on the grid `SHAPES`, up to a constant."""
+    """A prior for "glme.bayes". It is flat in the location and in the scale's logarithm.
 
-    name: str
-    densities: Floats
+    Args:
+        shape: As for `prior=` in `glme.fit`.
+        slopes: How far slopes may be from 0, as a multiple of the usual scale. Each has Student's t
+            with 3 degrees of freedom, which pulls a weak slope towards 0 and leaves a strong one
+            nearly alone. None frees the slopes, and 0 holds them at 0.
+        levels: By return period, the limits between which an expert is 95% sure that the level
+            lies. This must be knowledge that the record does not hold already.
 
-    def density(self, shapes: Floats) -> Floats:
-        return np.where(np.abs(shapes) < 1, on_grid(shapes, self.densities), 0.0)
+    >>> Prior("normal(-0.15, 0.1)", slopes=None, levels={100: (900, 1500)}).slopes is None
+    True
+    """
 
-    def cdf(self, shapes: Floats) -> Floats:
-        return on_grid(shapes, self._chances)
+    shape: Any = "default"
+    slopes: float | None = 1.0
+    levels: Mapping[float, tuple[float, float]] | None = None
 
-    def quantile(self, chances: Floats) -> Floats:
-        return np.interp(chances, self._chances, SHAPES)
+    def __post_init__(self) -> None:
+        slopes = self.slopes
+        if not (slopes is None or (isinstance(slopes, Real) and 0 <= slopes < math.inf)):
+            raise InputError(f"A prior's `slopes` is None or a number from 0 up, not {slopes!r}.")
+        if not isinstance(given := self.levels or {}, Mapping):
+            raise InputError("A prior's `levels` takes limits by period, as {100: (900, 1500)}.")
+        levels = {float(checks.periods(T)): _limits(each) for T, each in given.items()}
+        vars(self).update(shape=as_shape_prior(self.shape), levels=levels)
 
     def weighted(self, weight: float) -> "Prior":
-        """Its density to the power `weight`, as a penalty's is."""
-        return (
-            self
-            if weight == 1
-            else Prior(self.name, (self.densities / self.densities.max()) ** weight)
-        )
+        return self if weight == 1 else replace(self, shape=self.shape.weighted(weight))
 
-    @property
-    def is_flat(self) -> bool:
-        return bool(np.ptp(self.densities) == 0)
+    def log_density(self, model: Model, thetas: Floats) -> Floats:
+        """For each row of `thetas`, up to a constant."""
+        terms = self.log_of_levels(model, thetas) + self._log_of_slopes(model, thetas)
+        if not model.family.has_tail_index:
+            return terms
+        return terms + np.log(self.shape.density(model.tail_index(thetas)))
 
-    @cached_property
-    def _chances(self) -> Floats:
-        return (self.densities.cumsum() - self.densities / 2) / self.densities.sum()
+    def _log_of_slopes(self, model: Model, thetas: Floats) -> Any:
+        if not self.slopes:
+            return 0.0
+        split, per_record = model.structure.locations, SPAN / self.slopes
+        log_sigma = thetas[:, split : split + 1]
+        moves = thetas[:, 1:split] * per_record / (LOCATION_CHANGE * np.exp(log_sigma))
+        stretches = thetas[:, split + 1 : model.structure.size] * per_record / LOG_SCALE_CHANGE
+        of_moves = (log_student(moves, 3) - log_sigma).sum(axis=1)
+        return of_moves + log_student(stretches, 3).sum(axis=1)
+
+    @np.errstate(all="ignore")
+    def log_of_levels(self, model: Model, thetas: Floats) -> Floats:
+        """Each belief is lognormal, or normal if it reaches 0. It is of the latest year."""
+        total = np.zeros(len(thetas))
+        for period, limits in (self.levels or {}).items():
+            scale: Any = np.log if limits[0] > 0 else np.asarray
+            levels = scale(model.return_level(thetas, period, model.structure.point(None)))
+            lower, upper = scale(limits)
+            total -= ((levels - (lower + upper) / 2) / (upper - lower) * _WIDTH_OF_95) ** 2 / 2
+        return np.where(np.isnan(total), -np.inf, total)
 
 
-def on_grid(shapes: Floats, values: Floats) -> Floats:
-    """`np.interp` on `SHAPES`, which are evenly spaced and so need no search."""
-    place = np.clip((shapes - SHAPES[0]) / (SHAPES[1] - SHAPES[0]), 0, len(SHAPES) - 1)
-    below = np.minimum(place.astype(int), len(SHAPES) - 2)
-    return values[below] + (place - below) * (values[below + 1] - values[below])
+def _limits(given: Any) -> tuple[float, float]:
+    limits = checks.as_floats(given, "A belief's limits")
+    if not (limits.shape == (2,) and np.isfinite(limits).all() and limits[0] < limits[1]):
+        raise InputError(f"A belief about a level is a pair (lower, upper), not {given!r}.")
+    return float(limits[0]), float(limits[1])
 
 
-def log_student(z: Any, degrees: int) -> Any:
-    """The logarithm of Student's t density, up to a constant."""
-    return -(degrees + 1) / 2 * np.log1p(z * z / degrees)
-
-
-# The mean and the standard deviation of Martins and Stedinger's (2000) prior for floods, as the
-# centre and the scale of a t distribution. Its long tails let a clear record overrule it.
-DEFAULT = Prior("default", np.exp(log_student((SHAPES + 0.1) / 0.122, 4)))
-FLAT = Prior("none", np.ones_like(SHAPES))
-
-_FORMS = (
-    '"default", "none", a normal such as "normal(-0.15, 0.1)", a fixed penalty such as '
-    "glme.BetaPenalty(6, 9), a frozen SciPy distribution, or a function that gives the density"
-)
+DEFAULT = Prior()
 
 
 def as_prior(given: Any) -> Prior:
-    """The prior that a caller's argument means."""
-    if given is None or isinstance(given, str):
-        return _from_text(str(given).strip().lower())
-    function: Callable[[Floats], Any] | None = getattr(given, "pdf", given)
-    if isinstance(given, FixedPenalty):
-        function = given.density
-    if not callable(function):
-        raise InputError(f"{given!r} is no prior. Give {_FORMS}.")
-    try:
-        densities = function(SHAPES)
-    except (TypeError, ValueError):  # It may take one shape at a time.
-        densities = [function(shape) for shape in SHAPES]
-    return _checked("your own", densities)
-
-
-def _from_text(text: str) -> Prior:
-    for prior in (DEFAULT, FLAT):
-        if text == prior.name:
-            return prior
-    number = r"\s*([-+]?\d*\.?\d+)\s*"
-    if not (normal := re.fullmatch(rf"normal\s*\({number},{number}\)", text)):
-        raise InputError(f"{text!r} is no prior. Give {_FORMS}.")
-    mean, sd = map(float, normal.groups())
-    if not (abs(mean) < 1 and sd > 0):
-        raise InputError(f"The prior {text} needs a mean between -1 and 1, and an sd above 0.")
-    return _checked(f"normal({normal[1]}, {normal[2]})", np.exp(-(((SHAPES - mean) / sd) ** 2) / 2))
-
-
-def _checked(name: str, values: Any) -> Prior:
-    densities = np.broadcast_to(np.asarray(values, dtype=float), SHAPES.shape)
-    if not (densities.min() >= 0 and 0 < densities.max() < math.inf):
-        raise InputError(
-            "A prior's density must be finite, never negative, and above 0 at some shape between "
-            "-1 and 1."
-        )
-    return Prior(name, densities)
+    """The prior that a caller's argument means. Any other than None speaks only of the shape."""
+    if isinstance(given, Prior):
+        return given
+    if given is None:
+        return Prior(shape=None, slopes=None)
+    return DEFAULT if (shape := as_shape_prior(given)) is DEFAULT.shape else Prior(shape)

@@ -1,14 +1,15 @@
 """Adaptive importance sampling, for a posterior that rests on the likelihood."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.model import Model
-from glme.numerics.posterior.draws import effective_size
+from glme.numerics.observations import Observations
+from glme.numerics.posterior.draws import Posterior, effective_size
 from glme.numerics.posterior.priors import Prior
+from glme.numerics.sample import Sample
 
 DRAWS, TRIAL_DRAWS, MOST_ROUNDS = 8192, 1024, 20
 DEGREES = 7  # of the t distribution that is drawn from
@@ -25,36 +26,40 @@ def _standard_draws(dimension: int) -> tuple[Floats, Floats]:
     return draws, -(DEGREES + dimension) / 2 * np.log1p((draws**2).sum(axis=1) / DEGREES)
 
 
-@np.errstate(all="ignore")
-def sample(
-    log_rest: Callable[[Floats], Floats],
-    prior: Prior,
-    model: Model,
-    n: int,
-    start: Floats,
-    covariance: np.ndarray,
-) -> tuple[Floats, Floats]:
-    """Draws of `theta` and their weights; none, if no draw allows all the `n` values.
+def _first_covariance(start: Floats, model: Model, n: int) -> np.ndarray:
+    """About that of a Gumbel fit to `n` values, which the rounds then correct."""
+    structure, information = model.structure, np.eye(len(start)) * 2 * n
+    split, end = structure.locations, structure.size
+    rows = np.ones((3, n)) if structure.is_stationary else structure.standardised
+    over_sigma = rows[:split] / np.exp(start[split:end] @ rows[split:end])
+    information[:split, :split] = over_sigma @ over_sigma.T
+    information[split:end, split:end] = 1.5 * rows[split:end] @ rows[split:end].T
+    return np.linalg.inv(information[np.ix_(model.searched, model.searched)])
 
-    `log_rest` gives the log posterior of each row, without the shape's `prior`.
-    """
-    centre, factor = start.copy(), np.linalg.cholesky(covariance)
-    standard, log_proposal = _standard_draws(len(start))
+
+@np.errstate(all="ignore")
+def sample(observations: Observations, model: Model, prior: Prior, start: Floats) -> Posterior:
+    """From a `start` near the mode. With no draws, if none of them allows all the observations."""
+    n, rows, structure = len(observations.values), observations.rows, model.structure
+    free = len(model.searched)
+    centre, factor = start[:free].copy(), np.linalg.cholesky(_first_covariance(start, model, n))
+    standard, log_proposal = _standard_draws(free)
 
     def draw(count: int) -> tuple[Floats, Floats]:
-        thetas = centre + standard[:count] @ factor.T
-        parts = np.array_split(thetas, min(count, 1 + count * n // CHUNK_VALUES))
-        logs = np.concatenate([log_rest(part) for part in parts])
-        logs = logs + np.log(prior.density(thetas[:, -1])) - log_proposal[:count]
+        thetas = np.tile(start, (count, 1))
+        thetas[:, :free] = centre + standard[:count] @ factor.T
+        parts = np.array_split(thetas, min(count, 1 + count * len(rows) // CHUNK_VALUES))
+        logs = np.concatenate([rows.log_likelihood(model, part) for part in parts])
+        logs = logs + prior.log_density(model, thetas) - log_proposal[:count]
         kept = np.isfinite(logs)
-        return thetas[kept], logs[kept] - logs[kept].max(initial=-np.inf)
+        return thetas[kept, :free], logs[kept] - logs[kept].max(initial=-np.inf)
 
     for _ in range(MOST_ROUNDS):
         thetas, logs = draw(TRIAL_DRAWS)
-        enough = 10 * len(start)
+        enough = 10 * free
         if len(thetas) < 2 * enough:
-            centre[model.locations] += 0.3  # A wider scale lets more of the data in.
-            centre[-1] = (centre[-1] + prior.quantile(np.array(0.5))) / 2
+            centre[structure.locations] += 0.3  # A wider scale lets more of the data in.
+            centre[structure.size :] = (centre[structure.size :] + prior.shape.quantile(0.5)) / 2
             continue
         # Flattening the weights keeps a few draws from shrinking the next round onto themselves.
         power = 1.0
@@ -66,5 +71,5 @@ def sample(
             break
     # A long record's posterior is nearly normal, and fewer draws serve.
     thetas, logs = draw(int(np.clip(DRAWS * 300 / n, TRIAL_DRAWS, DRAWS)))
-    weights = np.exp(logs)
-    return thetas, weights / weights.sum()
+    frequencies = Sample(observations, model).frequency_draws(len(thetas))
+    return Posterior.of(model, np.column_stack([thetas, *frequencies]), np.exp(logs))

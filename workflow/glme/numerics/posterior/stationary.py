@@ -12,6 +12,7 @@ sample, so a record that happens to lack a large value would look both light-tai
 """
 
 import functools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,27 +20,33 @@ import numpy as np
 
 from glme.numerics.distributions import GEV, Distribution
 from glme.numerics.kernels.compiler import Floats
-from glme.numerics.model import STATIONARY, Model
+from glme.numerics.model import PLAIN, Model
 from glme.numerics.moments import OF_THE_GEV, Moments
+from glme.numerics.observations import Observations
 from glme.numerics.posterior.draws import Posterior
-from glme.numerics.posterior.priors import Prior
+from glme.numerics.posterior.shape_priors import ShapePrior
+from glme.numerics.sample import Sample
+from glme.numerics.structure import Point
 
 RECORDS, NODES = 4096, 42
 # A longer record is simulated at this many of its ranks, which crowd towards both ends.
 MOST_RANKS = 256
 # How near an L-kurtosis must be, as a share of its standard error.
 NEARNESS = 0.4
+FEWEST_IN_A_TAIL = 2  # draws beyond each limit of an interval
 
 
-@functools.lru_cache(maxsize=1)
-def _exponentials() -> Floats:
+@functools.lru_cache(maxsize=2)
+def _exponentials(batch: int) -> Floats:
     """A Latin hypercube: a row for each rank from the top, and a column for each record."""
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(batch)
     strata = random.permuted(np.tile(np.arange(RECORDS), (MOST_RANKS, 1)), axis=1)
     return -np.log((strata + random.random(strata.shape)) / RECORDS)
 
 
-def standard_records(n: int, moments: Moments = OF_THE_GEV) -> tuple[Floats, Floats]:
+def standard_records(
+    n: int, moments: Moments = OF_THE_GEV, batch: int = 0
+) -> tuple[Floats, Floats]:
     """Gumbel variates, a row a rank and a column a record; and the ranks' weights in `moments`."""
     ranks = np.arange(n)
     if n > MOST_RANKS:
@@ -48,7 +55,7 @@ def standard_records(n: int, moments: Moments = OF_THE_GEV) -> tuple[Floats, Flo
     # From the top, -log(u) grows by an exponential number over the count left.
     steps = 1 / np.arange(n, 0, -1)
     mean, variance = (np.diff(np.cumsum(steps**k)[ranks], prepend=0)[:, None] for k in (1, 2))
-    gaps = mean + np.sqrt(variance) * (_exponentials()[: len(ranks)] - 1)
+    gaps = mean + np.sqrt(variance) * (_exponentials(batch)[: len(ranks)] - 1)
     gumbels = -np.log(gaps.cumsum(axis=0))
 
     # A rank that is not simulated shares its weight between its neighbours that are.
@@ -98,10 +105,11 @@ def _moments_by_node(moments: Moments, gumbels: Floats, weights: Floats) -> Iter
 
 
 @functools.lru_cache(maxsize=64)
-def _standard_summaries(n: int, moments: Moments) -> np.ndarray:
+def _standard_summaries(n: int, moments: Moments, batch: int) -> np.ndarray:
     """`a / b`, `log b` and each ratio, with a row a node and a column a record."""
     table = np.empty((3 + bool(moments.family.second_shapes), NODES, RECORDS), dtype=np.float32)
-    for node, values in enumerate(_moments_by_node(moments, *standard_records(n, moments))):
+    records = standard_records(n, moments, batch)
+    for node, values in enumerate(_moments_by_node(moments, *records)):
         a, b, *ratios = moments.summary(values)
         table[:, node] = a / b, np.log(b), *ratios
     return table
@@ -112,45 +120,72 @@ class Matches(NamedTuple):
 
     model: Model
     thetas: Floats
-    nearness: Floats  # 1, unless there is a second shape
+    nearness: Floats  # 1, unless there is a second shape or more is known than the sample
     falls: Floats  # -t'(xi)
     always_more_skewed: int  # how many of the others are so at every shape
+    records: int = RECORDS  # how many were tried
 
-    def posterior(self, prior: Prior) -> Posterior:
+    def joined(self, other: "Matches") -> "Matches":
+        arrays = (np.concatenate(pair) for pair in zip(self[1:4], other[1:4], strict=True))
+        counts = self.always_more_skewed + other.always_more_skewed, self.records + other.records
+        return Matches._make([self.model, *arrays, *counts])
+
+    def times(self, logs: Floats) -> "Matches":
+        """With each record's weight multiplied by the exponential of its entry in `logs`."""
+        top = logs.max(initial=-np.inf, where=self.nearness > 0)
+        factors = np.exp(np.minimum(logs - top, 0)) if top > -np.inf else 0.0
+        return self._replace(nearness=self.nearness * factors)
+
+    def posterior(self, prior: ShapePrior) -> Posterior:
         """With no draws, if no shape that the prior allows gives these L-moments."""
-        return self._weighted(prior.density(self.thetas[:, 2]) / self.falls)
+        of_shape = prior.density(self.thetas[:, 2]) if self.model.family.has_tail_index else 1
+        return Posterior.of(self.model, self.thetas, of_shape / self.falls * self.nearness)
 
-    def fiducial(self) -> Posterior:
-        """With no prior: each record counts alike."""
-        return self._weighted(np.ones(len(self.thetas)))
-
-    def chance_of_more_skew(self, prior: Prior) -> float:
+    def chance_of_more_skew(self, prior: ShapePrior) -> float:
         """The share of records, with shapes drawn from the prior, that have a higher L-skewness."""
         more_skewed = prior.cdf(self.thetas[:, 2]) * self.nearness / self.nearness.mean()
-        return float(more_skewed.sum() + self.always_more_skewed) / RECORDS
-
-    def _weighted(self, weights: Floats) -> Posterior:
-        weights = weights * self.nearness
-        kept = weights > 0
-        return Posterior(self.model, self.thetas[kept], weights[kept] / weights[kept].sum())
+        return float(more_skewed.sum() + self.always_more_skewed) / self.records
 
 
-def match(x: Floats, model: Model = STATIONARY, moments: Moments | None = None) -> Matches:
-    """By the model's own moments, unless others are given."""
-    moments, family = moments or model.moments, model.family
-    origin, ordered = model.centred(x)
-    centre, spread, *ratios = moments.summary(moments.of_ordered(ordered))
+class Inverted:
+    """Intervals with no prior: each record that can give the sample's moments counts alike."""
+
+    def __init__(self, observations: Observations, model: Model, moments: Moments) -> None:
+        matches = match(observations, model, moments)
+        self._draws = Posterior.of(model, matches.thetas, matches.nearness)
+
+    def _are_too_few(self, level: float) -> bool:
+        return self._draws.size * (1 - level) / 2 < FEWEST_IN_A_TAIL
+
+    def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
+        if self._are_too_few(level):
+            return math.nan, math.nan
+        return self._draws.limits(period, point, level)
+
+    def parameter_limits(self, level: float) -> list[tuple[float, float]]:
+        if self._are_too_few(level):
+            return [(math.nan, math.nan)] * len(self._draws.model.names)
+        return self._draws.parameter_limits(level)
+
+
+def match(
+    observations: Observations, model: Model = PLAIN, moments: Moments | None = None, batch: int = 0
+) -> Matches:
+    """By the model's own moments, unless others are given. Each `batch` has other records."""
+    moments, family, sample = moments or model.moments, model.family, Sample(observations, model)
+    centre, spread, *ratios = moments.summary(moments.of_ordered(sample.ordered))
+    n = len(sample.ordered)
 
     def located(offset: Floats, log_b: Floats, *shapes: Floats) -> Floats:
-        columns = origin + centre - spread * offset, np.log(spread) - log_b, *shapes
-        return model.completed(np.column_stack(columns))
+        columns = sample.origin + centre - spread * offset, np.log(spread) - log_b, *shapes
+        return np.column_stack([*columns, *sample.frequency_draws(len(offset))])
 
     if not ratios:
-        gumbels, weights = standard_records(len(x), moments)
-        a, b = np.einsum("mr,rk->mk", weights, family.from_gumbel(gumbels, 0.0, 1.0))
+        gumbels, weights = standard_records(n, moments, batch)
+        a, b = moments.of_records(family.from_gumbel(gumbels, 0.0, 1.0), weights)
         return Matches(model, located(a / b, np.log(b)), np.ones(RECORDS), np.ones(RECORDS), 0)
 
-    table = _standard_summaries(len(x), moments)
+    table = _standard_summaries(n, moments, batch)
     passed = (table[2] > np.float32(ratios[0])).sum(axis=0, dtype=np.int8).astype(int)
     records = np.flatnonzero((passed > 0) & (passed < NODES))
     places = passed[records] - 1

@@ -6,19 +6,22 @@ belong to the region, and then it has the prior that it would have alone.
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from glme.numerics import status
 from glme.numerics.distributions import GEV
-from glme.numerics.estimators.base import no_estimate
-from glme.numerics.estimators.bayes import ENOUGH_DRAWS, FEWEST_DRAWS, REGIONAL, PosteriorMean
+from glme.numerics.estimators.bayes import REGIONAL, PosteriorMean
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.numerics.model import STATIONARY, Model
+from glme.numerics.model import Model
+from glme.numerics.observations import Observations
+from glme.numerics.posterior import procedure
 from glme.numerics.posterior.draws import Posterior, effective_size
-from glme.numerics.posterior.priors import SHAPES, Prior, on_grid
-from glme.numerics.posterior.stationary import RECORDS, match
+from glme.numerics.posterior.priors import Prior
+from glme.numerics.posterior.procedure import ENOUGH_DRAWS, FEWEST_DRAWS, Solution
+from glme.numerics.posterior.shape_priors import SHAPES, ShapePrior, on_grid
+from glme.numerics.posterior.stationary import RECORDS
 from glme.numerics.regions.hierarchy import Mixture, inverse, log_normal, times
 
 # The prior chance that a station does not belong, and the spread of its log L-CV if it does not.
@@ -59,7 +62,7 @@ class Loan:
 
     mixture: Mixture
     covariance: Floats
-    shape_prior: Prior
+    shape_prior: ShapePrior
     as_stranger: float = STRANGER
 
 
@@ -69,18 +72,25 @@ class Weighing:
     `belonging` is the chance that the station is one of the region.
     """
 
-    def __init__(self, x: Floats, loan: Loan) -> None:
-        matches, self._loan = match(x), loan
-        mu, log_sigma, xi = matches.thetas.T
+    def __init__(self, observations: Observations, model: Model, loan: Loan, prior: Prior) -> None:
+        self._model, self._loan, self.belonging, self.draws = model, loan, math.nan, 0.0
+        flat = procedure.solve(observations, model, replace(prior, shape=None)).posterior
+        if flat is None:
+            return
+        # A changing model is compared with the others at the middle of its record.
+        self._places = [0, model.structure.locations, model.structure.size]
+        mu, log_sigma, xi = flat.thetas[:, self._places].T
         mean, spread = (np.exp(log_sigma) * each for each in _mean_and_spread(xi))
         kept = (mu + mean > 0) & (np.abs(xi) < -status.HEAVIEST_SHAPE)
-        self._own, mean = matches.thetas[kept], (mu + mean)[kept]
+        self._own, mean = flat.thetas[kept], (mu + mean)[kept]
         self._log_means = np.log(mean)
         self._points = np.column_stack([np.log(spread[kept] / mean), xi[kept]])
-        self.belonging, self.draws = math.nan, 0.0
         if len(mean) < FEWEST_DRAWS:
             return
-        likelihoods = 1 / (matches.falls[kept] * mean)
+        likelihoods = flat.weights[kept] / mean
+        covariance = loan.covariance
+        if observations.are_peaks or not observations.has_whole_sample:
+            covariance = np.cov(self._points.T, aweights=likelihoods)
 
         weights, means, covariances = loan.mixture
         distances = (self._points[:, 0] - weights @ means[:, 0]) / STRANGER_SPREAD
@@ -89,16 +99,16 @@ class Weighing:
         of_shape = loan.shape_prior.density(xi[kept])
         of_shape /= np.trapezoid(loan.shape_prior.densities, SHAPES)
         # The L-CV tells how likely a stranger is, but a stranger's posterior is the one alone.
-        alone = of_shape / matches.falls[kept]
+        alone = of_shape * flat.weights[kept]
         evidence = (likelihoods * of_lcv * of_shape).sum()
         self._as_stranger = loan.as_stranger * evidence * alone / (alone.sum() or 1)
 
         # Each draw meets one of the prior's parts. The draws close up, to make room for the clouds.
-        self._parts = parts = _resampled(weights)[_fixed_draws()[0][: len(mean)]]
+        self._parts = parts = _resampled(weights)[np.resize(_fixed_draws()[0], len(mean))]
         centre = np.einsum("d,da", likelihoods, self._points) / likelihoods.sum()
         centres = means.take(parts, axis=0)
         for share in CLOUD_SHARES:
-            self._cloud = share * loan.covariance
+            self._cloud = share * covariance
             self._clouds = centre + math.sqrt(1 - share) * (self._points - centre)
             logs = log_normal(self._clouds - centres, covariances + self._cloud, parts)
             self._as_member = (1 - loan.as_stranger) * likelihoods * np.exp(logs)
@@ -113,10 +123,10 @@ class Weighing:
         thetas, weights = [self._own], [self._as_stranger]
         if self.belonging > 1e-9:
             thetas.append(members := self._draws_as_member())
-            allowed = self._loan.shape_prior.density(members[:, 2]) > 0
+            allowed = self._loan.shape_prior.density(members[:, self._places[2]]) > 0
             weights.append(allowed * self._as_member.sum() / RECORDS)
         shares = np.concatenate(weights) / sum(map(np.sum, weights))
-        return Posterior(STATIONARY, np.vstack(thetas)[shares > 0], shares[shares > 0])
+        return Posterior.of(self._model, np.vstack(thetas), shares)
 
     def _draws_as_member(self) -> Floats:
         """Each cloud, times its part of the prior, is normal again."""
@@ -137,7 +147,9 @@ class Weighing:
         )
         mean, spread = _mean_and_spread(points[:, 1])
         sigma = l1 * np.exp(points[:, 0]) / spread
-        return np.column_stack([l1 - sigma * mean, np.log(sigma), points[:, 1]])
+        thetas = self._own[chosen]
+        thetas[:, self._places] = np.column_stack([l1 - sigma * mean, np.log(sigma), points[:, 1]])
+        return thetas
 
 
 @dataclass(frozen=True)
@@ -145,18 +157,15 @@ class RegionalMean(PosteriorMean):
     loan: Loan | None = None
 
     @classmethod
-    def under(cls, loan: Loan) -> "RegionalMean":
-        return cls(REGIONAL.name, REGIONAL.label, REGIONAL.description, loan=loan)
+    def under(cls, loan: Loan, prior: Prior) -> "RegionalMean":
+        """Of the `prior`, the region replaces only the shape's."""
+        own = replace(prior, shape=loan.shape_prior)
+        return cls(REGIONAL.name, REGIONAL.label, REGIONAL.description, prior=own, loan=loan)
 
-    def _fit(self, x: Floats, model: Model) -> tuple[Floats, Posterior | None]:
-        return _fit(x.tobytes(), self.loan)
-
-
-@functools.lru_cache(maxsize=4)
-def _fit(values: bytes, loan: Loan) -> tuple[Floats, Posterior | None]:
-    weighing = Weighing(np.frombuffer(values), loan)
-    if weighing.draws < FEWEST_DRAWS:
-        return no_estimate(STATIONARY, status.IMPRECISE | status.NOT_CONVERGED), None
-    flags = status.IMPRECISE if weighing.draws < ENOUGH_DRAWS else status.OK
-    posterior = weighing.posterior()
-    return np.array([*posterior.mean(), 0.0, flags]), posterior
+    def solve(self, observations: Observations, model: Model) -> Solution:
+        assert self.loan
+        weighing = Weighing(observations, model, self.loan, self.prior)
+        if weighing.draws < FEWEST_DRAWS:
+            return Solution(status.IMPRECISE | status.NOT_CONVERGED)
+        flags = status.IMPRECISE if weighing.draws < ENOUGH_DRAWS else status.OK
+        return Solution(flags, posterior := weighing.posterior(), posterior.mean())

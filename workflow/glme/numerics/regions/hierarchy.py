@@ -17,7 +17,7 @@ import numpy as np
 from scipy import special
 
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.numerics.posterior.priors import Prior
+from glme.numerics.posterior.shape_priors import ShapePrior
 
 SPREADS, DEGREES = 256, 4
 # The scales of the half-t priors for the standard deviations, between stations, of the log L-CV and
@@ -81,7 +81,7 @@ class Hierarchy:
     covariances: Floats
     lenders: Integers
     correlation: float
-    shape_prior: Prior
+    shape_prior: ShapePrior
 
     def prior_for(self, station: int) -> Mixture:
         z, v, (spreads, _) = self.estimates[station], self.covariances[station], _spreads()

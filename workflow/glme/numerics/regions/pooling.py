@@ -1,16 +1,20 @@
 """From a region's records to each station's regional GLME."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from glme.numerics import checks, status
+from glme.numerics.combine import fit_model
 from glme.numerics.distributions import GEV
+from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.kernels.compiler import Floats, Integers
-from glme.numerics.kernels.encoding import FLAGS
-from glme.numerics.model import STATIONARY
-from glme.numerics.posterior.priors import Prior
+from glme.numerics.model import PLAIN, Model
+from glme.numerics.observations import Observations
+from glme.numerics.posterior.priors import DEFAULT, Prior
+from glme.numerics.posterior.shape_priors import ShapePrior
 from glme.numerics.regions.borrowing import STRANGER, Loan, RegionalMean, Weighing
 from glme.numerics.regions.hierarchy import Hierarchy
 from glme.numerics.regions.ratios import Sites
@@ -22,6 +26,17 @@ _PRIOR_YEARS = 30
 _OUTLIER = 10  # times the next largest value
 
 
+class Member(NamedTuple):
+    """What a station's regional fit rests on, beside its region."""
+
+    observations: Observations
+    model: Model = PLAIN
+    prior: Prior = DEFAULT
+
+    def fit(self, estimator: PosteriorMean) -> Fit:
+        return fit_model(self.observations, self.model, estimator)
+
+
 class Pooled(NamedTuple):
     """A fit for each station, and the mean correlation of the errors of their ratios."""
 
@@ -31,12 +46,16 @@ class Pooled(NamedTuple):
 
 def pool(
     records: Sequence[Maxima],
+    members: Sequence[Member],
     sites: Sites,
     storms: Storms,
-    prior: Prior,
+    prior: ShapePrior,
     neighbours: Integers | None = None,
 ) -> Pooled:
-    """Each station borrows from all, or from those in its row of `neighbours`."""
+    """Each station borrows from all, or from those in its row of `neighbours`.
+
+    It lends what its annual maxima show, whatever else its own fit rests on.
+    """
     is_wild = _is_wild(sites)
     has_outlier = np.array([_has_outlier(record.values) for record in records])
     may_lend = ~is_wild & ~has_outlier
@@ -69,7 +88,7 @@ def pool(
     order = np.argsort(sites.lengths, kind="stable")
     lent, belonging = loans(may_lend), np.empty(len(records))
     for k in order:
-        belonging[k] = Weighing(records[k].values, lent[k]).belonging
+        belonging[k] = Weighing(Observations(records[k].values), PLAIN, lent[k], DEFAULT).belonging
     is_unlike = belonging < 0.5
     if (may_lend & ~(belonging >= 0.5)).any():  # It is NaN where a station has no fit.
         lent = loans(may_lend & (belonging >= 0.5))
@@ -79,7 +98,7 @@ def pool(
         | status.UNLIKE_REGION * is_unlike
         | status.SHORT_RECORD * (sites.lengths < checks.MIN_SIZE)
     )
-    fits = {k: _fit(records[k].values, lent[k], flags[k]) for k in order[::-1]}
+    fits = {k: _fit(members[k], lent[k], int(flags[k])) for k in order[::-1]}
     return Pooled([fits[k] for k in range(len(records))], correlation)
 
 
@@ -96,8 +115,6 @@ def _has_outlier(values: Floats) -> bool:
     return bool(largest > _OUTLIER * next_largest)
 
 
-def _fit(x: Floats, loan: Loan, flags: int) -> Fit:
-    estimator = RegionalMean.under(loan)
-    result = estimator.solve([estimator], x[None], STATIONARY, 1)[0, 0]
-    result[FLAGS] = int(result[FLAGS]) | flags
-    return Fit(x, STATIONARY, estimator, result)
+def _fit(member: Member, loan: Loan, flags: int) -> Fit:
+    fit = member.fit(RegionalMean.under(loan, member.prior))
+    return replace(fit, _estimate=fit._estimate.flagged(flags))

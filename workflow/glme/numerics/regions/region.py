@@ -1,29 +1,36 @@
 """`fit_region`, and the `Region` that it gives."""
 
 import functools
-from collections.abc import Hashable
+import operator
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import station_key
 from glme.numerics import checks
+from glme.numerics.combine import refit
 from glme.numerics.distributions.families import FOR_REGIONS, distribution_named
-from glme.numerics.estimators.base import no_estimate
-from glme.numerics.estimators.bayes import BAYES, REGIONAL
-from glme.numerics.model import STATIONARY
-from glme.numerics.posterior.priors import Prior, as_prior
+from glme.numerics.estimators.base import Estimate
+from glme.numerics.estimators.bayes import BAYES, REGIONAL, PosteriorMean
+from glme.numerics.historic import Historic
+from glme.numerics.kernels.compiler import Floats
+from glme.numerics.levels import levels
+from glme.numerics.model import PLAIN
+from glme.numerics.observations import Observations
+from glme.numerics.posterior.shape_priors import as_shape_prior
 from glme.numerics.regions import hosking_wallis, index_flood, neighbours
 from glme.numerics.regions.copies import copies_among
+from glme.numerics.regions.members import members_of, without_dry_years
 from glme.numerics.regions.pooling import pool
 from glme.numerics.regions.ratios import FEWEST_YEARS, NAMES, Sites, sample_ratios
-from glme.numerics.regions.sampling import Storms
+from glme.numerics.regions.sampling import Maxima, Storms
 from glme.numerics.regions.tables import Entry, attributes_of, renamed_apart, split_stations
 from glme.numerics.result import DESIGN_PERIOD, Fit, float_or_array
-from glme.station_names import station_key
 
 SIMULATIONS = 2000
 
@@ -57,7 +64,6 @@ class Region:
     neighbours: int | None
     notes: tuple[str, ...]
     _pooled: Sites
-    _prior: Prior
 
     def __repr__(self) -> str:
         return f"Region({len(self.fits)} stations, {len(self._pooled.lengths)} pooled)"
@@ -158,40 +164,47 @@ class Region:
         rows = {}
         # In order of length, as records of one length share their simulations.
         for station in self.sites.n.sort_values(kind="stable").index:
-            fit = self.fits[station]
-            alone = _levels(self._alone(fit), periods)
             rows[station] = pd.DataFrame(
                 {"station": [station] * len(periods), "period": periods}
-                | _levels(fit, periods)
-                | {f"{name}_alone": values for name, values in alone.items()}
+                | beside_alone(self.fits[station], periods)
                 | {"index_flood": self.sites["mean"].loc[station] * growth}
             )
         frame = pd.concat([rows[station] for station in self.fits], ignore_index=True)
-        with np.errstate(all="ignore"):
-            width = np.log(frame.upper / frame.lower) / np.log(
-                frame.upper_alone / frame.lower_alone
-            )
-        return frame.assign(borrowed=(1 - width**2).clip(lower=0))
-
-    def _alone(self, fit: Fit) -> Fit:
-        if fit.n < checks.MIN_SIZE or np.isnan(fit.params["xi"]):
-            return replace(fit, _result=no_estimate(STATIONARY, 0))
-        estimator = replace(BAYES, prior=self._prior)
-        result = estimator.solve([estimator], fit._x[None], STATIONARY, 1)[0, 0]
-        return replace(fit, _estimator=estimator, _result=result)
+        return frame[[*frame.columns.drop("borrowed"), "borrowed"]]
 
 
-def _levels(fit: Fit, periods: np.ndarray) -> dict[str, np.ndarray]:
-    lower, upper = fit.interval(periods)
-    level = np.where(fit.usable, fit.return_level(periods), np.nan)
-    return {"design": fit._design_level(periods), "level": level, "lower": lower, "upper": upper}
+def without_region(fit: Fit) -> Fit | None:
+    """A regional fit without its region, if its record is enough for that."""
+    if fit.n < checks.MIN_SIZE or np.isnan(fit._theta[0]):
+        return None
+    estimator = replace(BAYES, prior=cast(PosteriorMean, fit._estimator).prior)
+    structure = fit._model.structure
+    return refit(
+        replace(fit, _estimator=estimator), None, None if structure.is_stationary else structure
+    )
 
 
-def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Region:
+def beside_alone(fit: Fit, periods: Floats, at: Any = None) -> dict[str, Floats]:
+    """Its levels, those that end in `_alone`, and the share of variance that is `borrowed`."""
+    own, lone = levels(fit, periods, at), levels(without_region(fit), periods, at)
+    with np.errstate(all="ignore"):
+        width = np.log(own["upper"] / own["lower"]) / np.log(lone["upper"] / lone["lower"])
+    named = {f"{name}_alone": values for name, values in lone.items()}
+    return own | named | {"borrowed": np.maximum(1 - width**2, 0)}
+
+
+def fit_region(
+    table: Any,
+    sites: Any = None,
+    *,
+    prior: Any = "default",
+    historic: Mapping[Any, Historic | Sequence[Historic]] | None = None,
+    alone: Mapping[Any, Fit] | None = None,
+) -> Region:
     """Analyse stations together, so that each borrows strength from the others.
 
-    The values must be one quantity in one unit, and start from 0, as flow and rain do. The model
-    has no trend. A station that cannot be pooled fails alone, and `Region.sites` says why.
+    The values must be one quantity in one unit, and start from 0, as flow and rain do.
+    A station that cannot be pooled fails alone, and `Region.sites` says why.
 
     Args:
         table: A DataFrame with the columns `station`, `year` and `value`, and a row for each annual
@@ -200,6 +213,9 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
             over 40, each station borrows from the 20 that are most like it in the numeric columns,
             if that foretells the region's own unseen years better.
         prior: For the shape, before the region is seen; as for `glme.fit`.
+        historic: By station, its `Historic` period or a list of them.
+        alone: By station, a GEV fit of that station alone, from `glme.fit` or `glme.fit_peaks`. Its
+            regional fit then has the same trend, covariates, historic floods or peaks.
 
     Raises:
         InputError: If the tables are malformed, or fewer than two stations can be pooled.
@@ -209,7 +225,7 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
     >>> round(region.growth_curve(100), 1), region.fits[3].usable
     (2.1, True)
     """
-    chosen = as_prior(prior)
+    chosen = as_shape_prior(prior)
     entries, notes = split_stations(table)
     records = {name: entry.record for name, entry in entries.items() if not entry.fault}
     _check_size(entries, [len(record.values) for record in records.values()])
@@ -219,24 +235,24 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
     ]
     attributes, unmatched = attributes_of(sites, list(entries))
     maxima = list(records.values())
-    pooled = Sites(
-        np.array([len(record.values) for record in maxima]),
-        np.array([sample_ratios(np.sort(record.values)) for record in maxima]),
-    )
+    pooled = _sites_of(maxima)
 
     similar, numbers = None, attributes.loc[list(records)].select_dtypes("number")
     numbers = numbers.loc[:, numbers.nunique() > 1]
     if len(maxima) > neighbours.LARGE_NETWORK and len(numbers.columns):
         nearest = neighbours.nearest(numbers.to_numpy(float, na_value=np.nan))
         similar = nearest if neighbours.predict_better(maxima, nearest) else None
-    storms = Storms(maxima)
-    found = pool(maxima, pooled, storms, chosen, similar)
+    members = members_of(records, entries, historic or {}, alone or {})
+    # The dry years of each station are its own affair.
+    lent = list(map(without_dry_years, maxima))
+    ratios = pooled if all(map(operator.is_, lent, maxima)) else _sites_of(lent)
+    found = pool(lent, members, ratios, storms := Storms(lent), chosen, similar)
     by_station = dict(zip(records, found.fits, strict=True))
     fits = _ByStation(
         (
             name,
             by_station.get(name)
-            or Fit(e.record.values, STATIONARY, REGIONAL, no_estimate(STATIONARY, e.flags)),
+            or Fit(Observations(e.record.values), PLAIN, REGIONAL, Estimate.none(PLAIN, e.flags)),
         )
         for name, e in entries.items()
     )
@@ -249,7 +265,13 @@ def fit_region(table: Any, sites: Any = None, *, prior: Any = "default") -> Regi
         neighbours=None if similar is None else neighbours.NEIGHBOURS,
         notes=(*notes, *unmatched),
         _pooled=pooled,
-        _prior=chosen,
+    )
+
+
+def _sites_of(records: Sequence[Maxima]) -> Sites:
+    return Sites(
+        np.array([len(record.values) for record in records]),
+        np.array([sample_ratios(np.sort(record.values)) for record in records]),
     )
 
 

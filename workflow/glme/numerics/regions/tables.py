@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import same_station_note, some, spellings, station_key
 from glme.numerics import status
 from glme.numerics.regions.ratios import FEWEST_YEARS
 from glme.numerics.regions.sampling import Maxima
-from glme.station_names import same_station_note, some, spellings, station_key
 
 COLUMNS = ("station", "year", "value")
 

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from glme.analysis.wording import SIGN_NOTE, heading, method_label
+from glme.common.phrases import fixed, signed
 from glme.paper.catalogue import DATASETS, TABLES
 from glme.render.tables import Table
-from glme.render.wording import fixed, signed
 
 CELL_VERDICTS = ["exact", "close", "differs", "not run"]
 CLAIM_VERDICTS = ["holds", "partly", "does not hold", "not run"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.annual.maxima import Maxima
 from glme.records.options import ReadOptions
 from glme.records.record import Log
@@ -13,8 +13,8 @@ from glme.records.wording import LineError, choices, quoted
 
 def read_covariate(
     name: str, series: Series, maxima: Maxima, options: ReadOptions, log: Log
-) -> np.ndarray:
-    """The covariate in each year that is kept. Any of a year's rows may give it."""
+) -> dict[int, float]:
+    """By year, or else by row. Each year that is kept must have it, in any of its rows."""
     table = series.table
     if not table.matches(name):
         raise InputError(
@@ -45,4 +45,4 @@ def read_covariate(
                 f"the covariate {quoted(name)} changes within {when}. "
                 "Give it one value a year, such as the year's mean.",
             )
-    return numbers[order[starts]]
+    return dict(zip(years[order].tolist(), numbers[order].tolist(), strict=True))

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from glme.common.phrases import count
 from glme.records.cells import has_word
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.table import filled_down
 from glme.records.timing.times import Times
-from glme.records.wording import LineError, choices, count, option, quoted
+from glme.records.wording import LineError, choices, option, quoted
 
 
 def one_row_per_time(

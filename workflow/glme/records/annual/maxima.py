@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import count, listing
 from glme.records.annual.duplicates import one_row_per_time
 from glme.records.annual.seasons import in_months, season
 from glme.records.annual.steps import check_year_start, coverage, find_step, observed
@@ -14,7 +14,7 @@ from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.timing.times import Precision, Times
-from glme.records.wording import LineError, count, option, percent, quoted, spans
+from glme.records.wording import LineError, option, percent, quoted, spans
 
 _LONG_COLUMN = 200  # values: more years than most records have
 _LONGEST_COLUMN = 1000
@@ -75,7 +75,9 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     if np.isnan(series.values).all():
         raise InputError(f"every value is left out as: {', '.join(series.excluded)}.")
 
-    rows = usable = one_row_per_time(series, times, step, options.duplicates, log)
+    # Of a list of peaks, all are fitted. Its annual maxima are only set beside them.
+    duplicates, of_lesser = ("max", Log()) if options._lists_peaks else (options.duplicates, log)
+    rows = usable = one_row_per_time(series, times, step, duplicates, of_lesser)
     if options.months:
         log.note(f"Only the values of {season(options.months)} were used.")
         if not len(rows := rows[in_months(times.stamps[rows], options.months)]):
@@ -88,7 +90,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     explained.update(years[rows[is_largest]].tolist())
     largest, shares = rows[is_largest], {}
     if step == "annual":
-        _report_lesser_peaks(series, years, rows[~is_largest], log)
+        _report_lesser_peaks(series, years, rows[~is_largest], of_lesser)
         rows = largest
     else:
         # What this says of the time step does not hold for sums.
@@ -127,7 +129,9 @@ def _year_start(
     if series.has_water_years:
         log.note("The file gives water years, and they were kept as they are.")
         return 1
-    if step == "annual" and not (options.year_start or series.year_start or options.step):
+    if step == "annual" and not (
+        options.year_start or series.year_start or options.step or options._lists_peaks
+    ):
         check_year_start(times)
     if series.year_start not in (None, month):
         log.warn("The peaks were chosen by water year, so other years may lack their true maximum.")

@@ -4,7 +4,8 @@ from calendar import month_name
 
 import numpy as np
 
-from glme.phrases import listing
+from glme.common.months import first_month
+from glme.common.phrases import listing
 
 
 def in_months(stamps: np.ndarray, months: tuple[int, ...]) -> np.ndarray:
@@ -12,17 +13,6 @@ def in_months(stamps: np.ndarray, months: tuple[int, ...]) -> np.ndarray:
     if not months:
         return np.ones(stamps.shape, bool)
     return np.isin(stamps.astype("datetime64[M]").astype(int) % 12 + 1, months)
-
-
-def first_month(months: tuple[int, ...]) -> int:
-    """That of a year which keeps a season over New Year whole.
-
-    >>> first_month((6, 7, 8)), first_month((1, 2, 12))
-    (1, 12)
-    """
-    if not ({12, 1} <= set(months) and len(months) < 12):
-        return 1
-    return max(set(range(1, 13)) - set(months)) + 1
 
 
 def season(months: tuple[int, ...]) -> str:

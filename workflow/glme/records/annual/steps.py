@@ -4,7 +4,7 @@ import calendar
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.annual.year_rule import YearRule
 from glme.records.record import Log
 from glme.records.series import Series

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from glme.records.annual.seasons import first_month, in_months
+from glme.common.months import first_month
+from glme.records.annual.seasons import in_months
 from glme.records.options import ReadOptions
 from glme.records.timing.times import DAY, Precision, Times
 

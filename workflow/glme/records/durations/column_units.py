@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Mapping
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.time_spans import without_span
 from glme.records.annual.steps import usual_gap
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of
@@ -12,7 +13,6 @@ from glme.records.series import Series
 from glme.records.units import COMMON, UNKNOWN, Unit, find_unit, is_ratio, spellings_in, stated_unit
 from glme.records.vocabulary import fold, words
 from glme.records.wording import choices, option
-from glme.time_spans import without_span
 
 _NO_UNIT = {"", "1", "unknown", "none", "na"}
 _SAYS_UNIT = {"unit", "units", "einheit", "eenheid", "unite", "unidad", "unidade", "unita"}

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.time_spans import hours_of, span_in
 from glme.records.annual.maxima import Maxima, checked_step
 from glme.records.annual.steps import usual_gap
 from glme.records.durations.measures import Measured
@@ -13,7 +14,6 @@ from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.wording import option, quoted
-from glme.time_spans import hours_of, span_in
 
 FIXED_READINGS = (
     "Readings at a fixed time each day split storms, so they understate the largest depth of any "

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.time_spans import hours_of, span_in
 from glme.records.durations.column_units import unit_of, units_of
 from glme.records.durations.running_totals import is_running_total
 from glme.records.options import Measure, ReadOptions
@@ -15,7 +16,6 @@ from glme.records.quantity import quantity_of
 from glme.records.series import Series
 from glme.records.units import COMMON, UNKNOWN, Unit, find_unit, is_ratio, spellings_in, stated_unit
 from glme.records.wording import choices, option, quoted
-from glme.time_spans import hours_of, span_in
 
 _ASK = f"Say what they are with {option('measure', 'depth, intensity or flow')}."
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
+from glme.common.time_spans import has_ambiguous_span, hours_of, span_in, without_span
 from glme.records.options import ReadOptions
 from glme.records.record import LeftOut, Log, Record
 from glme.records.series import Series
@@ -16,7 +17,6 @@ from glme.records.tables.value_column import SeveralColumns
 from glme.records.units import without_unit
 from glme.records.vocabulary import words
 from glme.records.wording import choices, option, spans
-from glme.time_spans import has_ambiguous_span, hours_of, span_in, without_span
 
 _ENOUGH_YEARS = 10  # for a duration to lead
 _ROUNDED = 0.95  # Intensities are often printed with two digits.

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
+from glme.common.time_spans import hours_of
 from glme.records.annual.maxima import Maxima
 from glme.records.annual.seasons import in_months
 from glme.records.durations.elapsed import elapsed
@@ -14,7 +15,6 @@ from glme.records.record import Log
 from glme.records.series import Series
 from glme.records.timing.times import DAY, Precision, Times
 from glme.records.wording import option, percent, spans
-from glme.time_spans import hours_of
 
 # A reading may be early or late by this share of the time step.
 _ON_TIME = 0.2

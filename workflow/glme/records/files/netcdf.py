@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.quantity import Quantity, names_minima, quantity_of
 from glme.records.vocabulary import words
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import limits, vocabulary
 from glme.records.files import netcdf
 from glme.records.files.netcdf_time import Axis, axis_of, time_of

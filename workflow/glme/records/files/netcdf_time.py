@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.annual.year_rule import CLOSED_DAYS, days_in
 from glme.records.files import netcdf
 from glme.records.files.time_units import EPOCH, has_origin, names_years, seconds_of

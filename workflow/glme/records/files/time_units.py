@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.files.netcdf import require
 from glme.records.timing.times import DAY

@@ -12,7 +12,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import limits
 from glme.records.cells import is_datum, share, year_in
 from glme.records.grid import Grid, batched

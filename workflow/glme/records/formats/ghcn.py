@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import count
 from glme.records.cells import share
 from glme.records.document import Document
 from glme.records.options import ReadOptions
@@ -19,7 +20,7 @@ from glme.records.table import Column, Table, text_column
 from glme.records.tables.decimal_mark import to_float
 from glme.records.tables.stacked import select_station
 from glme.records.tables.tabular import read_series
-from glme.records.wording import LineError, choices, count, option, quoted
+from glme.records.wording import LineError, choices, option, quoted
 
 _STATION = re.compile(r"(GHCND:)?[A-Z]{2}[\w-]{9}")
 _ELEMENT = re.compile(r"[A-Z][A-Z0-9]{3}")

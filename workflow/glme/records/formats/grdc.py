@@ -2,7 +2,7 @@
 
 import re
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.document import Document
 from glme.records.formats.plain import read_table
 from glme.records.options import ReadOptions

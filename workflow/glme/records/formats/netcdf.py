@@ -1,6 +1,6 @@
 """A NetCDF file of one station or of several."""
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.document import Document
 from glme.records.files.netcdf_station import STATION

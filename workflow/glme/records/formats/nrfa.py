@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.document import Document
 from glme.records.grid import each_line
 from glme.records.options import ReadOptions

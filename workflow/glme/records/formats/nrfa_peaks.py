@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records.document import Document
 from glme.records.formats.nrfa import (
     DAY_START,

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.cells import is_date
 from glme.records.document import Document
 from glme.records.formats.usgs_peaks import by_water_year, mark_peaks, take_highest_stages

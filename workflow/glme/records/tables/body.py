@@ -9,8 +9,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records.cells import has_digit, is_comment, is_datum, is_time, is_year, spread, year_in
 from glme.records.grid import Grid, Row
 from glme.records.limits import MAX_ROWS

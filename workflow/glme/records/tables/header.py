@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.cells import has_word, is_comment, is_date, is_number, is_sentence, is_time
 from glme.records.files.aligned import column_spans, header_cells
 from glme.records.grid import Grid, Row

@@ -6,7 +6,7 @@ from itertools import chain, pairwise, repeat, zip_longest
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import limits
 from glme.records.cells import has_digit, is_comment, is_datum, is_number, is_year
 from glme.records.files.aligned import place_short_rows

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from glme.phrases import listing
+from glme.common.phrases import listing
 from glme.records.cells import has_digit
 from glme.records.missing_codes import codes_among
 from glme.records.options import ReadOptions

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of

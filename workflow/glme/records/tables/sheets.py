@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records.cells import year_in
 from glme.records.grid import Grid
 from glme.records.options import ReadOptions

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records import vocabulary
 from glme.records.cells import is_date, share, whole_number
 from glme.records.date_spellings import seconds_of

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import count
 from glme.records.options import ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.record import Log
@@ -19,7 +20,7 @@ from glme.records.series import Series
 from glme.records.table import Column, Table
 from glme.records.tables.decimal_mark import to_float
 from glme.records.vocabulary import fold, is_unit, words
-from glme.records.wording import count, option, quoted
+from glme.records.wording import option, quoted
 
 _UNITS = {
     "mm": r"mm|mill?im[eèí]t\w+",

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from glme.common.phrases import count
 from glme.records import missing_codes
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.series import Series
-from glme.records.wording import LineError, count, option, quoted
+from glme.records.wording import LineError, option, quoted
 
 _MISSING_FLAGS = ("m", "missing")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.cells import has_digit, is_number, year_in
 from glme.records.options import ReadOptions

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from glme.errors import InputError
-from glme.phrases import listing
+from glme.common.errors import InputError
+from glme.common.phrases import listing
 from glme.records import vocabulary
 from glme.records.cells import has_digit, is_date, share
 from glme.records.options import ReadOptions

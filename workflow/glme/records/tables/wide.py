@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.records import vocabulary
 from glme.records.cells import has_digit, is_time, share
 from glme.records.options import ReadOptions

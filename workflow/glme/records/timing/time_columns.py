@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import count
 from glme.records import vocabulary
 from glme.records.cells import (
     has_digit,
@@ -25,7 +26,7 @@ from glme.records.table import Column, Table, previews
 from glme.records.timing.clock import Clock, month_of, repeats
 from glme.records.timing.serials import is_serial
 from glme.records.timing.years import BUDDHIST_OFFSET, is_split_years, year_of
-from glme.records.wording import choices, count, option, quoted
+from glme.records.wording import choices, option, quoted
 
 HAS_YEAR = re.compile(r"\d{4}|\d\W+\w+\W+\d")  # as 12-May has not
 _FEW_VALUES = 10

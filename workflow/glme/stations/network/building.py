@@ -5,7 +5,7 @@ import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.render.wording import printable
 from glme.stations.folder_names import name_members
 from glme.stations.network import folders
@@ -57,8 +57,8 @@ def _update(entry: Entry, code: str, scratch: Path, redo: bool) -> list[Row]:
 def _build(entry: Entry, folder: Path) -> list[Row]:
     # Imported here, so that a job with nothing to build starts at once.
     from glme.records.parts import open_stations
-    from glme.stations.gauge import Gauge
-    from glme.stations.station import study_gauge
+    from glme.stations.inputs import Inputs
+    from glme.stations.station import study_inputs
 
     file, found = entry.file, None
     if not file.is_dir():
@@ -66,8 +66,8 @@ def _build(entry: Entry, folder: Path) -> list[Row]:
         settings = load_settings(file, entry.flags)
         found = open_stations(file, settings.read_options, settings.side_by_side)
         if found.record:
-            gauge = Gauge(file, tuple(settings_files(file)), settings, found.record)
-            return [_report(entry.name, study_gauge(gauge), folder)]
+            inputs = Inputs(file, tuple(settings_files(file)), settings, found.record)
+            return [_report(entry.name, study_inputs(inputs), folder)]
 
     from glme.stations.regions.study import study_region
 
@@ -76,20 +76,20 @@ def _build(entry: Entry, folder: Path) -> list[Row]:
 
 def _build_region(region: str, study: "Study", folder: Path) -> list[Row]:
     from glme.stations.regions.page import write_page
-    from glme.stations.regions.study import study_member
 
     rows = []
     for member, own in zip(study.members, name_members(study.sites.index).values(), strict=True):
         name = f"{region}/{own}"
         try:
-            row = _report(name, study_member(study, member), folder / own)
+            if member.name in study.unreported:
+                raise InputError(study.unreported[member.name])
+            row = _report(name, study.stations[member.name], folder / own)
             study.reports[member.name] = f"{own}/{folders.REPORT}"
         except OSError:
             raise
         except Exception as fault:
             folders.remove(folder / own)
             row = _failed(name, member.file, fault)
-            study.unreported[member.name] = row["message"]
         rows.append(row | {"region": region})
     write_page(study, folder)
     return rows

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from glme.errors import InputError
-from glme.notices import Notice
+from glme.common.errors import InputError
+from glme.common.notices import Notice
 from glme.records.files.netcdf import is_zarr
 from glme.render.wording import printable
 from glme.stations.folder_names import name_folders

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from glme.notices import Notice
+from glme.common.notices import Notice
 from glme.render.wording import printable
 from glme.stations.network import folders
 from glme.stations.network.batches import WORK
@@ -47,7 +47,7 @@ def summary_row(station: "Station") -> Row:
     if answer:
         row |= {
             "method": answer.method,
-            "basis": station.approach.basis(answer.method),
+            "basis": station.inputs.basis(answer.method),
             "xi": answer.shape,
             "r100": answer.level,
             "r100_lower": answer.lower,
@@ -60,10 +60,10 @@ def summary_row(station: "Station") -> Row:
             "design100": answer.design_level,
             "prior": station.prior.name + (" (assumed)" if station.prior.is_assumed else ""),
         }
-    if answer and answer.prior_free:
-        row["r100_prior_free_lower"], row["r100_prior_free_upper"] = answer.prior_free
+    if station.prior_free:
+        row["r100_prior_free_lower"], row["r100_prior_free_upper"] = station.prior_free
     if answer and answer.method == REGIONAL_LEADER and station.share:
-        regional = station.share.at_design_period
+        regional = station.in_region
         row |= {"design100_alone": regional.design_alone, "borrowed": regional.borrowed}
     return row
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import station_key
 from glme.records.files.netcdf import is_zarr
-from glme.station_names import station_key
 from glme.stations.settings import SUFFIXES, settings_files
 
 # What editors, office programs and file managers leave behind, and notes to the reader.

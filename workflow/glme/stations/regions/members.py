@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import same_station_note, spellings, station_key
 from glme.records import Record
 from glme.records.parts import Contents, Part, open_stations
 from glme.records.record import if_short
 from glme.records.wording import choices, option, quoted
-from glme.station_names import same_station_note, spellings, station_key
 from glme.stations.gauge import Gauge
 from glme.stations.regions.files import RegionFiles, require_file
 from glme.stations.settings import Layer, combine
@@ -192,6 +192,10 @@ def _join(group: list[Member]) -> Record:
         historic={y: p for r in records for y, p in r.historic.items() if y not in distinct},
         incomplete={y: v for r in records for y, v in r.incomplete.items() if y not in distinct},
         dated=None,
+        covariates_by_year={
+            name: {year: v for r in records for year, v in r.covariates_by_year[name].items()}
+            for name in records[0].covariates
+        },
         by_duration=None,
         covariates={
             name: np.concatenate([record.covariates[name] for record in records])[rows]

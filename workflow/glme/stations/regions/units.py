@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.station_names import station_key
 from glme.records.quantity import Quantity, quantity_of
 from glme.records.units import COMMON, UNKNOWN, stated_unit
 from glme.records.wording import choices
-from glme.station_names import station_key
 from glme.stations.gauge import Gauge
 
 _NAMES = {1.0: "m³/s", COMMON["ft3/s"].size: "ft³/s", 0.001: "l/s"}  # of flows, by their size

@@ -12,7 +12,6 @@ from glme.stations.report import (
     durations,
     historic,
     levels,
-    lh_moments,
     meaning,
     model,
     peaks,
@@ -20,11 +19,11 @@ from glme.stations.report import (
     reading,
     region,
     risk,
-    weight,
+    variants,
 )
 from glme.stations.station import Station
 
-_IF_ASKED = (durations.section, peaks.section, historic.section, lh_moments.section, weight.section)
+_IF_ASKED = (durations.section, peaks.section, historic.section, variants.section)
 SECTIONS = (
     answer.section,
     plots.return_levels,
@@ -58,7 +57,7 @@ def write_report(station: Station, folder: Path) -> None:
     """The report as HTML and LaTeX, with its tables, plots and CSV files."""
     write_csv(station.maxima, folder / "maxima.csv")
     write_csv(station.fits, folder / "fits.csv")
-    if station.approach.peaks:
+    if station.inputs.peaks:
         write_csv(peaks.peaks_frame(station), folder / "peaks.csv")
     if station.curves:
         write_csv(durations_frame(station.record), folder / "durations.csv")

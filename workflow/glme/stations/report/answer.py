@@ -23,7 +23,7 @@ def section(station: Station) -> Section:
 
 
 def basis(station: Station) -> str:
-    parts = station.approach.basis(station.method)
+    parts = station.inputs.basis(station.method)
     return parts and f"As asked, these levels rest on {parts}."
 
 
@@ -31,7 +31,7 @@ def _borrowing(station: Station) -> str:
     if not (station.share and station.answer and station.answer.method == REGIONAL_LEADER):
         return ""
     text = f"These levels borrow strength from the station's region, {station.share.region}. "
-    alone = station.share.at_design_period.design_alone
+    alone = station.in_region.design_alone
     return (
         text
         if math.isnan(alone)

@@ -2,11 +2,10 @@
 
 import pandas as pd
 
+from glme.common.phrases import NO_VALUE
 from glme.numerics.result import design_column, level_column
 from glme.render.document import Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import NO_VALUE
-from glme.stations.recommendation import baseline_of
 from glme.stations.report.wording import amount, far_periods_note, in_unit
 from glme.stations.station import Station
 
@@ -21,7 +20,7 @@ def section(station: Station) -> Section:
         return Section("design", "", [])
     fits = station.fits.set_index("method")
     lead = fits.loc[station.answer.method]
-    other = fits.loc[baseline_of(station.analysis)] if station.answer.prior_free else {}
+    other = fits.loc[station.baseline] if station.prior_free else {}
     values = pd.DataFrame(
         {"period": period, "design": lead.get(design_column(period)), "level": lead[column]}
         | {end: lead.get(f"{column}_{end}") for end in ("lower", "upper")}
@@ -40,10 +39,10 @@ def section(station: Station) -> Section:
 
     notes = [
         f"{in_unit(station, 'Levels')} {station.levels_at}".rstrip() + ".",
-        "Both intervals are for the true level." if station.answer.prior_free else "",
+        "Both intervals are for the true level." if station.prior_free else "",
         far_periods_note(station),
         _NEGATIVE if station.record.values.min() >= 0 > values.min(axis=None) else "",
-        _UNDER_THRESHOLD if station.approach.peaks and values.lower.isna().any() else "",
+        _UNDER_THRESHOLD if station.inputs.peaks and values.lower.isna().any() else "",
     ]
     table = Table(cells, tuple(filter(None, notes)), text_columns=0)
     values = values.assign(unit=station.unit or "", levels_at=station.levels_at)

@@ -7,15 +7,12 @@ import numpy as np
 import pandas as pd
 
 import glme
-from glme.analysis.wording import method_label
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import GEV
 from glme.numerics.regions.ratios import sample_ratios
 from glme.numerics.result import DESIGN_PERIOD
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.stations.recommendation import LEADER
-from glme.stations.report.comparison import plain_fit
 from glme.stations.report.wording import amount, in_unit
 from glme.stations.station import Station
 
@@ -81,22 +78,17 @@ def _summary(station: Station, levels: pd.DataFrame) -> str:
     if (fitted := levels.dropna(subset="level")).empty:
         return "No distribution fits these annual maxima."
     least, most = fitted.loc[fitted.level.idxmin()], fitted.loc[fitted.level.idxmax()]
-    values = "the annual maxima alone" if station.approach.subject else "the annual maxima"
+    values = (
+        "the annual maxima alone" if station.inputs.basis(station.method) else "the annual maxima"
+    )
     if station.at and station.answer:
         values += f", each adjusted to the value that it would have {station.levels_at}"
-    text = (
+    return (
         f"Fitted to {values}, other distributions put the best estimate of the 100-year level "
         f"between {amount(station, least.level)} ({least.title}) and "
         f"{amount(station, most.level)} ({most.title}). One record can seldom tell which is right, "
         "and no interval in this report allows for that."
     )
-    is_chosen = station.settings.distribution != GEV.name and not station.approach.peaks
-    if is_chosen and (usual := plain_fit(station, LEADER)) and usual.usable:
-        text += (
-            f" With the GEV, the design level of {method_label(LEADER)} is "
-            f"{amount(station, usual.design_level(DESIGN_PERIOD))}."
-        )
-    return text
 
 
 def _table(station: Station, levels: pd.DataFrame) -> Table:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from glme.analysis.wording import SIGN_NOTE
+from glme.common.phrases import significant
 from glme.numerics.result import DESIGN_PERIOD
 from glme.records.durations.maxima import FIXED_READINGS
 from glme.render.document import Block, Links, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import significant
 from glme.stations.idf import Curves
 from glme.stations.report.wording import far_periods_note, in_unit
 from glme.stations.station import Station
@@ -63,7 +63,7 @@ def _summary(station: Station, curves: Curves) -> str:
     assert curves.fit
     mu_tilde, sigma0, xi, theta, eta = (significant(v, 3) for v in curves.fit.params.values())
     held = " (two durations cannot give the offset)" * (len(curves.hours) == 2)
-    changes = station.analysis.model != "stationary" or station.approach.subject
+    changes = station.analysis.model != "stationary" or station.inputs.basis(station.method)
     return (
         f"All {len(curves.hours)} durations are fitted together by likelihood, so that the curves "
         f"never cross. The mean over d hours is a GEV with the scale {sigma0} / (d + {theta})^{eta}"

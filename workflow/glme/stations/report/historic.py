@@ -7,15 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from glme.analysis.series import has_posterior
-from glme.analysis.wording import method_label
-from glme.phrases import listing
-from glme.records.wording import count
+from glme.common.phrases import count, listing, plain
 from glme.render.document import Block, Paragraph, Plot, Section
-from glme.render.wording import plain
-from glme.stations.cautions import on_the_likelihood
 from glme.stations.historic import Period, as_bound
-from glme.stations.report.comparison import plain_fit, side_by_side
 from glme.stations.station import Station
 
 if TYPE_CHECKING:
@@ -23,22 +17,10 @@ if TYPE_CHECKING:
 
 
 def section(station: Station) -> Section:
-    approach = station.approach
-    texts = [*map(partial(_period, station), approach.history.periods), *_limits(station)]
+    inputs = station.inputs
+    texts = [*map(partial(_period, station), inputs.history.periods), *_limits(station)]
     blocks: list[Block] = [Paragraph(text) for text in texts]
-    if approach.model.censoring:
-        fits = {
-            "With all that is known": station.analysis.fits[station.method],
-            "Gauged values, as exact": plain_fit(station, station.method),
-        }
-        if has_posterior(station.method):
-            fits["The same, by their L-moments"] = fits["Gauged values, as exact"]
-            fits["Gauged values, as exact"] = on_the_likelihood(
-                station.record.values, station.prior.name
-            )
-        blocks += [Paragraph(f"By {method_label(station.method)}, this is what it changes:")]
-        blocks += [side_by_side(station, "historic", fits)]
-    if approach.history.unused:
+    if inputs.history.unused:
         blocks += [Paragraph(text) for text in _how_to_use(station)]
     if blocks and station.record.years is not None:
         caption = "All that is known of the floods, by year."
@@ -47,11 +29,11 @@ def section(station: Station) -> Section:
 
 
 def _period(station: Station, period: Period) -> str:
-    historic = station.approach.history.as_historic(period)
+    historic = station.inputs.history.as_historic(period)
     years = f"{period.first} to {period.last}" if period.first < period.last else period.first
     floods = count(len(historic.peaks) + historic.count, "known flood")
     text = (
-        f"Of {count(historic.years, 'year')} with no gauged value in {years}, the fit takes "
+        f"Of {count(historic._length, 'year')} with no gauged value in {years}, the fit takes "
         f"{floods}, and takes the other {historic.years_below} to have stayed below "
         f"{plain(period.threshold)}."
     )
@@ -61,7 +43,7 @@ def _period(station: Station, period: Period) -> str:
 
 
 def _limits(station: Station) -> list[str]:
-    texts, sides = [], station.record.sides[station.approach.is_bound]
+    texts, sides = [], station.record.sides[station.inputs.is_bound]
     if station.settings.censored:
         texts.append(
             f"The file marks {np.sum(sides < 0)} of the maxima as less than a value, and "
@@ -77,7 +59,7 @@ def _limits(station: Station) -> list[str]:
 
 
 def _how_to_use(station: Station) -> list[str]:
-    history, gauged = station.approach.history, station.record.years
+    history, gauged = station.inputs.history, station.record.years
     assert gauged is not None
     unused = history.unused
     sizes = [value for value in unused.values() if not math.isnan(value)]
@@ -109,10 +91,10 @@ def _how_to_use(station: Station) -> list[str]:
 
 def timeline(station: Station) -> pd.DataFrame:
     """A row for each flood and each threshold, with its years and its limits."""
-    approach, record = station.approach, station.record
-    history = approach.history
+    inputs, record = station.inputs, station.record
+    history = inputs.history
     years = np.full(len(record.values), np.nan) if record.years is None else record.years
-    sides = np.where(approach.is_bound, record.sides, 0)
+    sides = np.where(inputs.is_bound, record.sides, 0)
     rows = [
         ("gauged", year, year, *as_bound(value, side))
         for year, value, side in zip(years, record.values, sides, strict=True)
@@ -127,7 +109,7 @@ def timeline(station: Station) -> pd.DataFrame:
 
 def with_historic_points(station: Station, levels: pd.DataFrame) -> pd.DataFrame:
     """The return-level plot's values, with the historic floods among its points."""
-    history = station.approach.history
+    history = station.inputs.history
     unused = [value for value in history.unused.values() if not math.isnan(value)]
     parts = [levels, *([pd.DataFrame({"method": "unused", "level": unused})] if unused else [])]
     if history.periods:
@@ -141,7 +123,7 @@ def _ranked_together(station: Station) -> pd.DataFrame:
     This is the product-limit form of Hirsch and Stedinger's (1987) plotting positions. A range
     stands at its middle, and a flood with an open end counts at its limit but is not drawn.
     """
-    history = station.approach.history
+    history = station.inputs.history
     rows = [("observed", value, 1) for value in station.record.values]
     for period in map(history.as_historic, history.periods):
         rows += [("below", period.threshold, period.years_below)]

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 
 from glme.analysis.tables import fits_table
+from glme.common.phrases import NO_VALUE
 from glme.numerics.estimators import ESTIMATORS
 from glme.numerics.result import level_column
 from glme.render.document import Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import NO_VALUE
 from glme.stations.report.wording import far_periods_note, in_unit
 from glme.stations.station import Station
 

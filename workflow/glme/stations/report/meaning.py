@@ -3,11 +3,13 @@
 import math
 
 from glme.analysis.wording import method_label
+from glme.common.phrases import fixed
+from glme.numerics.cautions import to_design_for
+from glme.numerics.combine import refit
 from glme.numerics.estimators import ESTIMATORS
 from glme.render.document import Paragraph, Section
-from glme.render.wording import fixed
-from glme.stations.answer import Answer
-from glme.stations.recommendation import LEADER, baseline_of
+from glme.stations.answer import Answer, interval_of
+from glme.stations.recommendation import LEADER
 from glme.stations.report.wording import amount, interval
 from glme.stations.station import Station
 
@@ -35,7 +37,7 @@ def _chance(station: Station, answer: Answer) -> str:
             "higher."
         )
         remedy = f" The design level of {LEADER} allows for that."
-        is_left_out = LEADER not in station.analysis.fits and station.approach.takes(LEADER)
+        is_left_out = LEADER not in station.analysis.fits and station.inputs.takes(LEADER)
         return text + remedy * is_left_out
     basis = "model suits" if station.prior.name == "none" else "model and its prior suit"
     text = (
@@ -43,7 +45,7 @@ def _chance(station: Station, answer: Answer) -> str:
         "1% chance of being exceeded in a year, with the uncertainty of the fit included. The best "
         "estimate leaves that uncertainty out, so on average it is exceeded more often."
     )
-    if "sigma1" in station.analysis.fits[answer.method].params:
+    if "sigma1" in station.fit.params and station.inputs.whole_prior.slopes is not None:
         text += (
             " The fit takes part of any change to be chance. If the spread of the values really "
             "grows strongly, the design level is too low, and may be exceeded twice as often."
@@ -64,19 +66,23 @@ def _condition(station: Station) -> str:
 
 
 def _prior_free(station: Station, answer: Answer) -> str:
-    if not (answer.prior_free and any(map(math.isfinite, answer.prior_free))):
+    if not station.prior_free:
         return ""
-    limits = interval(station, *answer.prior_free, "95% interval of")
-    other = baseline_of(station.analysis)
+    if not any(map(math.isfinite, station.prior_free)):
+        return " ".join(interval_of(station.analysis, station.baseline, "prior-free interval")[2])
+    limits = interval(station, *station.prior_free, "95% interval of")
+    other = station.baseline
     source = "The profile likelihood" if other == "mle" else "Simulation of the LME"
     text = f"{source}, which takes no prior, gives the 100-year level a {limits}."
-    if answer.others.get(other) in answer.prior_free:
+    if answer.others.get(other) in station.prior_free:
         text += f" It was widened to hold the estimate of {method_label(other)}."
     return text
 
 
 def _largest(station: Station, answer: Answer) -> str:
-    values, years = station.analysis.fitted
+    values, years = station.record.values, station.record.years
+    if peaks := station.inputs.peaks:
+        values, years = peaks.values.to_numpy(), peaks.year_of_each
     when = "" if years is None else f", in {years[values.argmax()]}"
     unit = f" {station.unit}" if station.unit else ""
     kind = "gauged value" if station.record.historic or station.settings.historic else "value"
@@ -114,7 +120,8 @@ def _spread(station: Station, answer: Answer) -> str:
     if station.unusable:
         names = ", ".join(map(method_label, station.unusable))
         sentences.append(f"Not counted, because they should not be used: {names}.")
-    if (stationary := answer.if_stationary) is not None:
+    if station.at and (steady := refit(station.fit)).usable:
         name = "level" if answer.design_level is None else "design level"
-        sentences.append(f"With a stationary model, the {name} is {amount(station, stationary)}.")
+        level = amount(station, to_design_for(steady))
+        sentences.append(f"With a stationary model, the {name} is {level}.")
     return " ".join(sentences)

@@ -3,8 +3,8 @@
 from glme.analysis.series import has_posterior
 from glme.analysis.tables import PARAMETER, fits_table
 from glme.analysis.wording import heading
+from glme.common.phrases import significant
 from glme.render.document import Block, Paragraph, Section, Tabular
-from glme.render.wording import significant
 from glme.stations.station import Station
 
 _METHODS = (
@@ -25,9 +25,11 @@ def section(station: Station) -> Section:
 
 
 def _distribution(station: Station) -> str:
-    family = station.analysis.shared.family
+    family = station.fit._model.family
     text = f"The distribution is the {family.title} ({family.name.upper()})."
-    if station.approach.peaks:
+    if "dry" in station.fit.params:
+        return f"{text} It describes the years above 0, and dry is the chance of the others."
+    if "rate" in station.fit.params:
         return f"{text} It describes the peaks, and the rate is their number a year."
     of = " of the base-10 logarithms" * family.needs_positive_values
     moments = f" Its parameters are the mean, the standard deviation and the skewness{of}."
@@ -58,9 +60,11 @@ def reason(station: Station) -> str:
         f"the scale is exp({_linear('sigma', scale)})" if scale else "the scale is constant",
     ]
     shrunk = ""
-    if any(map(has_posterior, station.analysis.fits)):
+    if any(map(has_posterior, station.analysis.fits)) and station.inputs.whole_prior.slopes:
         shrunk = " GLME.Bayes shrinks weak slopes towards no change, as they may be chance."
-    time = f" Time t is 1 in {years[0]}." if years is not None and "year" in station.at else ""
+    time = ""
+    if years is not None and "year" in station.at:
+        time = f" Time t is 1 in {station.inputs.model.structure.first_year or years[0]:g}."
     return f"{why} {' and '.join(parts)}.{time}{shrunk}"
 
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from glme.analysis.wording import method_label
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import plain
 from glme.numerics.checks import MIN_SIZE
+from glme.numerics.levels import levels
+from glme.numerics.result import DESIGN_PERIOD
 from glme.render.document import Block, Links, Paragraph, Plot, Section
-from glme.render.wording import plain
-from glme.stations.report.comparison import levels_of, plain_fit, prior_for, side_by_side
+from glme.stations.recommendation import LEADER, REGIONAL_LEADER
 from glme.stations.report.wording import amount
 from glme.stations.station import Station
 
@@ -29,17 +30,11 @@ _CAPTION = (
 
 
 def section(station: Station) -> Section:
-    if not station.approach.peaks:
+    if not station.inputs.peaks:
         return Section("peaks", "", [])
-    method = station.method
-    fits = {
-        "Peaks over the threshold": station.analysis.fits[method],
-        "Annual maxima (GEV)": plain_fit(station, method),
-    }
     sweep = _by_threshold(station)
     blocks: list[Block] = [
         Paragraph(_summary(station)),
-        side_by_side(station, "peaks_or_maxima", fits),
         Paragraph(_stability(station, sweep)),
         Plot("thresholds", _CAPTION, sweep, partial(_draw, unit=station.unit)),
         Links({"The peaks (CSV)": "peaks.csv"}),
@@ -48,52 +43,59 @@ def section(station: Station) -> Section:
 
 
 def peaks_frame(station: Station) -> pd.DataFrame:
-    assert station.approach.peaks
-    return station.approach.peaks.values.rename_axis("date").reset_index(name="value")
+    assert station.inputs.peaks
+    return station.inputs.peaks.values.rename_axis("date").reset_index(name="value")
 
 
 def _summary(station: Station) -> str:
-    assert station.approach.peaks
-    model, settings = station.approach.peaks.model, station.settings
-    threshold = f"{plain(model.threshold)} {station.unit or ''}".strip()
+    peaks, settings, run = station.inputs.peaks, station.settings, station.inputs.run
+    assert peaks
+    threshold = f"{plain(peaks.threshold)} {station.unit or ''}".strip()
     if settings.events_per_year:
         threshold += f", the highest that gives {plain(settings.events_per_year)} peaks a year"
-    clusters = "Every value above it counts as a peak."
-    if settings.run:
-        run = f"{settings.run:.3g} {'day' if settings.run == 1 else 'days'}"
-        clusters = f"A cluster ends after {run} with no value above it, and gives one peak."
-    text = (
-        f"The threshold is {threshold}. {clusters} There are {model.peaks} peaks in "
-        f"{model.years:.1f} observed years, or {model.peaks / model.years:.2f} a year. Gaps are "
-        "not counted as time, and a year that is too incomplete for an annual maximum still gives "
-        "its peaks. Each level has its chance of being exceeded in a year, so it can be set beside "
-        f"that of the annual maxima, as here by {method_label(station.method)}."
-    )
-    if step := station.approach.peaks.step:
-        text += (
-            f" The values are rounded to steps of {step:.3g}. So the threshold lies halfway "
+    sentences = [f"The threshold is {threshold}."]
+    if settings.record_years:
+        sentences += ["The file is taken to list every peak above it."]
+    elif run:
+        days = f"{run:.3g} {'day' if run == 1 else 'days'}"
+        sentences += [f"A cluster ends after {days} with no value above it, and gives one peak."]
+    else:
+        sentences += ["Every value above it counts as a peak."]
+    sentences += [
+        f"There are {len(peaks.values)} peaks in {peaks.years:.1f} observed years, or "
+        f"{len(peaks.values) / peaks.years:.2f} a year. Gaps are not counted as time, and a year "
+        "that is too incomplete for an annual maximum still gives its peaks. Each level has its "
+        "chance of being exceeded in a year, so it can be set beside that of the annual maxima."
+    ]
+    if peaks.step:
+        sentences += [
+            f"The values are rounded to steps of {peaks.step:.3g}. So the threshold lies halfway "
             "between two steps, and equal peaks are spread over their step."
-        )
-    too_few = len(station.record.values) < MIN_SIZE
-    return text + f" The annual maxima are under {MIN_SIZE}, too few for a GEV." * too_few
+        ]
+    if len(station.record.values) < MIN_SIZE:
+        sentences += [f"The annual maxima are under {MIN_SIZE}, too few for a GEV."]
+    return " ".join(sentences)
 
 
 def _by_threshold(station: Station) -> pd.DataFrame:
-    from glme.numerics.peaks.fitting import Peaks
-
-    approach, method, run = station.approach, station.method, station.settings.run
-    chosen, found = approach.peaks, {}
+    """Without any region, which knows only the chosen threshold."""
+    inputs, chosen = station.inputs, station.inputs.peaks
+    method = LEADER if station.method == REGIONAL_LEADER else station.method
     assert chosen
-    for count in _MULTIPLES * chosen.model.peaks:
+    found = {}
+    for count in _MULTIPLES * len(chosen.values):
         with suppress(InputError):  # Too few peaks, or more than any threshold gives.
-            peaks = Peaks.of(approach.gauging, None, count / chosen.model.years, run)
-            found[peaks.model.threshold] = peaks
-    found[chosen.model.threshold] = chosen
+            other = inputs.with_peaks(count)
+            found[other.observations.threshold] = other
+    found[chosen.threshold] = inputs
     rows = []
-    for threshold, peaks in sorted(found.items()):
-        fit = peaks.fit(method, weight=approach.weight_of(method), prior=prior_for(station, method))
-        row = {"threshold": threshold, "is_chosen": peaks is chosen, "peaks": fit.n}
-        rows.append(row | {"method": method, **levels_of(fit), "status": fit.status})
+    for threshold, other in sorted(found.items()):
+        fit = other.fit(method)
+        rows.append(
+            {"threshold": threshold, "is_chosen": other is inputs, "peaks": fit.n, "method": method}
+            | levels(fit, DESIGN_PERIOD, inputs.at)
+            | {"xi": fit.params["xi"], "status": fit.status}
+        )
     return pd.DataFrame(rows)
 
 

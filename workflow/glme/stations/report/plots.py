@@ -31,7 +31,7 @@ def diagnostics(station: Station) -> Section:
     from glme.analysis import plots
 
     analysis, methods, unusable = station.analysis, _compared(station), station.unusable
-    quantity = "Peak" if station.approach.peaks else "Annual maximum"
+    quantity = "Peak" if station.inputs.peaks else "Annual maximum"
     blocks = [
         Plot(
             "series",
@@ -46,7 +46,7 @@ def diagnostics(station: Station) -> Section:
             partial(plots.qq_plot, unit=station.unit, quantity=quantity, unusable=unusable),
         ),
     ]
-    if analysis.shared.family.has_tail_index:
+    if station.fit._model.family.has_tail_index:
         caption = (
             "How well the shape is known. Each bar is a 95% interval, and its dot the estimate."
         )

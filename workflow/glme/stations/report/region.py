@@ -8,9 +8,8 @@ from glme.numerics.checks import MIN_SIZE
 from glme.render.document import Block, Links, Paragraph, Section, Tabular
 from glme.render.tables import Table
 from glme.stations.recommendation import REGIONAL_LEADER
-from glme.stations.regions.share import Share
-from glme.stations.regions.wording import BORROWED, percent
-from glme.stations.report.wording import amount, in_unit, interval
+from glme.stations.report.wording import BORROWED, amount, in_unit, interval, percent
+from glme.stations.share import Share
 from glme.stations.station import Station
 
 
@@ -20,8 +19,8 @@ def section(station: Station) -> Section:
     blocks: list[Block] = [
         Paragraph(f"The station was not pooled with its region, {share.region}.")
     ]
-    if share.fit:
-        values = share.levels[share.levels.period.isin(station.periods)]
+    if len(levels := station.regional_levels):
+        values = levels[levels.period.isin(station.periods)].assign(unit=station.unit or "")
         blocks = [
             Paragraph(_summary(station, share)),
             Tabular("region", _table(station, values), values),
@@ -31,10 +30,10 @@ def section(station: Station) -> Section:
 
 
 def _summary(station: Station, share: Share) -> str:
-    levels = share.at_design_period
+    levels = station.in_region
     text = f"The station is one of {share.stations} that are pooled in {share.region}."
-    if math.isnan(levels.design):
-        return f"{text} The regional fit gives it no level."
+    if station.method != REGIONAL_LEADER:
+        return f"{text} It lends to the others, but its own levels do not rest on them."
     text += (
         f" With the region, its 100-year design level is {amount(station, levels.design)}, and the "
         f"true level has the {interval(station, levels.lower, levels.upper)}."
@@ -44,15 +43,10 @@ def _summary(station: Station, share: Share) -> str:
             f", as it has under {MIN_SIZE} years" if len(station.record.values) < MIN_SIZE else ""
         )
         return f"{text} Alone it has no level{cause}."
-    text += (
-        f" Alone, the design level is {amount(station, levels.design_alone)}, with the "
+    return (
+        f"{text} Alone, the design level is {amount(station, levels.design_alone)}, with the "
         f"{interval(station, levels.lower_alone, levels.upper_alone)}. {_effect(levels)}"
     )
-    if REGIONAL_LEADER not in station.analysis.fits:
-        text += (
-            " Both take the region's prior and no change with time, so neither leads this report."
-        )
-    return text
 
 
 def _effect(levels: pd.Series) -> str:

@@ -1,7 +1,5 @@
 """What `glme fit` prints: plain text for people, and JSON for programs."""
 
-from dataclasses import asdict
-
 from glme.analysis.wording import SIGN_NOTE
 from glme.render.text import json_text, plain_text
 from glme.stations.report import ON_THE_TERMINAL
@@ -10,7 +8,7 @@ from glme.stations.report.model import reason
 from glme.stations.report.wording import extent
 from glme.stations.station import Station
 
-_ANSWER_KEYS = ("method", "reason", "level", "lower", "upper", "design_level", "prior_free")
+_ANSWER_KEYS = ("method", "reason", "level", "lower", "upper", "design_level")
 
 
 def as_text(station: Station) -> str:
@@ -27,8 +25,8 @@ def as_json(station: Station) -> str:
         "first_year": None if record.years is None else int(record.years[0]),
         "last_year": None if record.years is None else int(record.years[-1]),
         "model": station.analysis.model,
-        "distribution": station.analysis.shared.family.name,
-        "basis": station.approach.basis(station.method),
+        "distribution": station.fit._model.family.name,
+        "basis": station.inputs.basis(station.method),
         "model_reason": reason(station),
         "trend_test": {"tau": station.analysis.trend_test.tau, "p": station.analysis.trend_test.p},
         "sen_slope": station.sen_slope
@@ -36,7 +34,9 @@ def as_json(station: Station) -> str:
         "prior": station.prior._asdict() if answer and answer.design_level is not None else None,
         "at": station.at,
         "headline": headline(station),
-        "answer": answer and {key: asdict(answer)[key] for key in _ANSWER_KEYS},
+        "answer": answer
+        and {key: getattr(answer, key) for key in _ANSWER_KEYS}
+        | {"prior_free": station.prior_free},
         "cautions": station.cautions,
         "notes": [*record.notes, SIGN_NOTE],
         "left_out": [entry._asdict() for entry in record.left_out],

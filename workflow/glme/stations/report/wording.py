@@ -2,20 +2,28 @@
 
 import math
 
-from glme.records.wording import count
-from glme.render.wording import decimals_for, fixed, plain
-from glme.stations.cautions import MOST_RECORD_LENGTHS
+from glme.common.phrases import NO_VALUE, count, decimals_for, fixed, plain
+from glme.numerics.cautions import MOST_RECORD_LENGTHS
 from glme.stations.gauge import Gauge
 from glme.stations.station import Station
+
+BORROWED = (
+    "Borrowed is the share of the level's variance that the region removes: 0% is none, and at 50% "
+    "the region is worth as much as the station's own record and prior."
+)
 
 
 def extent(station: Station) -> str:
     """What was fitted."""
-    if peaks := station.approach.peaks:
-        model, (first, last) = peaks.model, station.approach.gauging.series.index[[0, -1]].year
-        threshold = f"{plain(model.threshold)} {station.unit or ''}".rstrip()
-        observed = f"{model.years:.1f} observed years"
-        return f"{model.peaks} peaks over {threshold} in {observed}, {first} to {last}"
+    if peaks := station.inputs.peaks:
+        threshold = f"{plain(peaks.threshold)} {station.unit or ''}".rstrip()
+        kind = f"peaks {station.record.scope}," if station.record.scope else "peaks"
+        text = f"{len(peaks.values)} {kind} over {threshold} in {peaks.years:.1f} observed years"
+        return (
+            text
+            if peaks.calendar is None
+            else f"{text}, {peaks.calendar[0]} to {peaks.calendar[-1]}"
+        )
     years, size = station.record.years, len(station.record.values)
     maxima = f"{size} annual maxima {station.record.scope}".rstrip()
     if years is None:
@@ -49,10 +57,14 @@ def interval(station: Gauge, lower: float, upper: float, name: str = "95% interv
 
 
 def far_periods_note(station: Station) -> str:
-    length = station.analysis.length
+    length = round(station.inputs.observations.years)
     if not (far := [period for period in station.periods if period > MOST_RECORD_LENGTHS * length]):
         return ""
     return (
         f"Periods of {far[0]:.12g} years and more are far beyond this record of {length}: their "
         "levels are extrapolations."
     )
+
+
+def percent(share: float) -> str:
+    return NO_VALUE if math.isnan(share) else f"{share:.0%}"

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from glme.analysis.series import PERIODS
-from glme.errors import InputError
+from glme.common.errors import InputError
+from glme.common.phrases import fixed
 from glme.numerics.distributions.families import FOR_REGIONS
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import fixed
 from glme.stations.regions.study import Study
 
 if TYPE_CHECKING:

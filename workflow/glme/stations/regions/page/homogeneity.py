@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from glme.common.phrases import fixed
+from glme.common.station_names import some
 from glme.numerics.distributions.families import FOR_REGIONS
 from glme.numerics.regions import hosking_wallis
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import fixed, printable
-from glme.station_names import some
+from glme.render.wording import printable
 from glme.stations.regions.study import Study
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """What was read for a region, and what was left out."""
 
+from glme.common.station_names import some
 from glme.render.document import Block, Bullets, Facts, Links, Paragraph, Section
-from glme.station_names import some
 from glme.stations.regions.study import Study
 
 _FILES = {"Levels for all periods (CSV)": "levels.csv", "This page (LaTeX)": "report.tex"}

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from glme.records.wording import count
+from glme.common.phrases import count
 from glme.render.document import Plot, Section
 from glme.stations.regions.study import Study
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from glme.common.phrases import NO_VALUE, fixed, significant
 from glme.render.document import Facts, Section, Tabular
 from glme.render.tables import Table
-from glme.render.wording import NO_VALUE, fixed, significant
 from glme.stations.regions.study import Study
-from glme.stations.regions.wording import BORROWED, percent
+from glme.stations.report.wording import BORROWED, percent
 
 _COLUMNS = {
     "Years": "n",
@@ -44,7 +44,6 @@ def section(study: Study) -> Section:
         "alone is that level without the region.",
         BORROWED,
         "Index flood is the station's mean times the growth curve, and D its discordancy.",
-        "A station's own report may add cautions.",
     )
     table = Table(
         pd.concat([sites.station.rename("Station"), cells], axis=1),
@@ -56,5 +55,5 @@ def section(study: Study) -> Section:
 
 
 def cautions(study: Study) -> Section:
-    facts = [(name, " ".join(texts)) for name, texts in study.station_cautions.items() if texts]
+    facts = [(name, " ".join(texts)) for name, texts in study.own_cautions.items() if texts]
     return Section("cautions", "Cautions by station", [Facts(facts)] if facts else [])

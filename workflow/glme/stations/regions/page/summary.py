@@ -1,10 +1,9 @@
 """The top of a region's page: what was pooled, what that gave, and the cautions."""
 
 from glme.render.document import Block, Bullets, Paragraph, Section
-from glme.stations.regions import cautions
 from glme.stations.regions.page.stations import amount
 from glme.stations.regions.study import Study
-from glme.stations.regions.wording import percent
+from glme.stations.report.wording import percent
 
 
 def section(study: Study) -> Section:
@@ -19,7 +18,7 @@ def section(study: Study) -> Section:
         Paragraph(_headline(study), "lead"),
         Paragraph(_borrowing(study)),
         Paragraph(study.prior.reason),
-        Bullets(list(cautions.of_page(study)), "Before you use these numbers"),
+        Bullets(study.page_cautions, "Before you use these numbers"),
     ]
     return Section("summary", "", blocks)
 

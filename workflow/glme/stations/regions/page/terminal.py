@@ -2,9 +2,8 @@
 
 from contextlib import suppress
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 from glme.render.text import json_text, plain_text
-from glme.stations.regions import cautions
 from glme.stations.regions.page import ON_THE_TERMINAL
 from glme.stations.regions.study import Study
 
@@ -28,7 +27,7 @@ def as_json(study: Study) -> str:
         "correlation": region.correlation,
         "effective_stations": region.effective_stations,
         "neighbours": region.neighbours,
-        "cautions": list(cautions.of_page(study)),
+        "cautions": study.page_cautions,
         "notes": study.notes,
         "left_out": [{"stations": names, "what": what} for names, what in study.left_out],
         "stations": study.table.to_dict("records"),

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from glme.phrases import listing
+from glme.common.phrases import listing
 
 Name = TypeVar("Name", bound=Hashable)
 

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
-from glme.errors import InputError
+from glme.common.errors import InputError
 
 MOST_BYTES = 100_000
 

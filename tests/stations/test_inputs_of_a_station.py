@@ -8,7 +8,7 @@ from scipy import stats
 import glme
 from glme.render.document import Paragraph
 from glme.stations.network.summary import summary_row
-from glme.stations.regions.study import study_member, study_region
+from glme.stations.regions.study import study_region
 from glme.stations.report import sections, write_report
 from glme.stations.report.terminal import as_json, as_text
 from glme.stations.settings import load_settings
@@ -47,7 +47,8 @@ def study(tmp_path):
 def section(station, name):
     (found,) = [each for each in sections(station) if each.name == name]
     text = " ".join(block.text for block in found.blocks if isinstance(block, Paragraph))
-    return text, {block.name: block.values for block in found.blocks if hasattr(block, "values")}
+    blocks = [*found.blocks, *found.files]
+    return text, {block.name: block.values for block in blocks if hasattr(block, "values")}
 
 
 def assert_leads(station, fit):
@@ -59,13 +60,18 @@ def assert_leads(station, fit):
 @pytest.mark.parametrize(
     ("text", "settings", "added", "basis"),
     [
-        (MAXIMA, "distribution: gumbel", [], "the Gumbel distribution"),
-        (MAXIMA, "distribution: KAPPA\nmethods: [glme.bayes]", [], "the kappa distribution"),
-        (MAXIMA, "eta: 2\nmethods: [lme]", ["lh_moments"], "LH-moments of order 2"),
-        (MAXIMA, "weight: cv\nmethods: [glme.n.c1]", ["weight"], "cross-validation"),
-        (MAXIMA, "low_threshold: 900", ["historic"], "a low threshold of 900"),
-        (HISTORIC, "historic: 1880-1949 above 3000", ["historic"], "70 historic years"),
-        (DAILY, "threshold: 25", ["peaks"], "peaks over 25"),
+        (MAXIMA, "distribution: gumbel", ["variants"], "the Gumbel distribution"),
+        (
+            MAXIMA,
+            "distribution: KAPPA\nmethods: [glme.bayes]",
+            ["variants"],
+            "the kappa distribution",
+        ),
+        (MAXIMA, "eta: 2\nmethods: [lme]", ["variants"], "LH-moments of order 2"),
+        (MAXIMA, "weight: cv\nmethods: [glme.n.c1]", ["variants"], "cross-validation"),
+        (MAXIMA, "low_threshold: 900", ["historic", "variants"], "a low threshold of 900"),
+        (HISTORIC, "historic: 1880-1949 above 3000", ["historic", "variants"], "70 historic years"),
+        (DAILY, "threshold: 25", ["peaks", "variants"], "peaks over 25"),
     ],
     ids=["gumbel", "kappa", "eta", "weight", "low", "historic", "peaks"],
 )
@@ -111,7 +117,10 @@ def test_under_a_trend_the_comparison_is_of_adjusted_values_and_others_stay_stat
     assert "that it would have in 1999" in text
     assert values["distributions"].level[0] == pytest.approx(station.answer.level, rel=0.15)
     station = study(rising, "distribution: glo")
-    assert "none can be fitted with the generalized logistic" in station.analysis.reason
+    assert (
+        "with the generalized logistic distribution a trend is fitted only if"
+        in station.analysis.reason
+    )
     assert "which the stationary model ignores" in " ".join(station.cautions)
 
 
@@ -131,7 +140,7 @@ def test_lh_moments_and_cross_validation_lead_nothing_unless_their_method_is_ask
 
 def test_a_weight_holds_under_a_trend(study):
     station = study(MAXIMA, "weight: 3\nmodel: trend\nmethods: [glme.n.c1]")
-    (row,) = section(station, "weight")[1]["weight"].itertuples()
+    (row,) = section(station, "variants")[1]["weight"].itertuples()
     levels = [glme.fit(FLOWS, "glme.n.c1", YEARS, weight=w).return_level(100) for w in (3, 1)]
     assert [row.level, row.level_at_weight_1] == pytest.approx(levels)
 
@@ -141,7 +150,7 @@ def test_peaks_lead_beside_the_annual_maxima_and_other_thresholds(study, tmp_pat
     series = glme.read_series(tmp_path / "a.txt")
     assert (series.tolist(), series.attrs["quantity"]) == (RAIN.tolist(), "rain")
     assert_leads(station, fit := glme.fit_peaks(series, None, 2, "glme.bayes", events_per_year=3))
-    values = section(station, "peaks")[1]
+    values = section(station, "peaks")[1] | section(station, "variants")[1]
     of_maxima = glme.fit(RAIN.groupby(DAYS.year).max(), "glme.bayes").design_level(100)
     expected = [fit.design_level(100), of_maxima]
     assert values["peaks_or_maxima"].design.tolist() == pytest.approx(expected)
@@ -172,7 +181,7 @@ def test_historic_peaks_are_drawn_but_not_used_and_the_setting_that_is_given_use
     assert_leads(
         station, glme.fit(FLOWS, "glme.bayes", historic=glme.Historic(3500, 49, [4000, 3500]))
     )
-    assert station.answer.prior_free == pytest.approx(station.analysis.fits["mle"].interval(100))
+    assert station.prior_free == pytest.approx(station.analysis.fits["mle"].interval(100))
     assert "no level here uses" not in " ".join(station.cautions)
 
 
@@ -237,20 +246,20 @@ def test_less_than_and_greater_than_are_limits_if_asked(study, tmp_path, text):
         (MAXIMA, "distribution: weibull", "line 1, distribution: should be 'gev'"),
         (MAXIMA, "distribution: pe3\nmethods: [mle]", "'mle' does not work with the Pearson III"),
         (MAXIMA, "distribution: pe3\nprior: none", "'glme.bayes' does not work with the Pearson"),
-        (MAXIMA, "distribution: glo\nmodel: trend", "trend .* generalized logistic"),
+        (MAXIMA, "distribution: gno\nmodel: trend", "generalized normal .* trend"),
         (MAXIMA, "distribution: lp3\nlow_threshold: 900", "No method works"),
         (MAXIMA, "eta: 1\nmethods: [mle]", "'mle' does not work with LH-moments"),
-        (MAXIMA, "eta: 1\nlow_threshold: 900", "LH-moments and historic"),
+        (MAXIMA, "eta: 1\nlow_threshold: 900", "historic .* and LH-moments"),
         (MAXIMA, "eta: 1\nlocation: year", "trend or covariates .* LH-moments"),
         (MAXIMA, "weight: cv\nmethods: [lme]", "none of the methods .* has a penalty"),
         (MAXIMA, "weight: -1", "at least 0, or cv"),
         (MAXIMA, "threshold: 900", "daily or finer series .* values are annual"),
         (MAXIMA, "run: 2", "A run is for peaks"),
         (DAILY, "threshold: 25\nevents_per_year: 2", "either"),
-        (DAILY, "threshold: 25\ndistribution: glo", "Peaks .* generalized logistic"),
-        (DAILY, "threshold: 25\neta: 1", "Peaks .* LH-moments"),
-        (DAILY, "threshold: 25\nhistoric: 1900-1950 above 90", "Peaks .* historic"),
-        (DAILY, "threshold: 25\nmodel: trend", "trend .* peaks"),
+        (DAILY, "threshold: 25\ndistribution: glo", "generalized logistic .* peaks"),
+        (DAILY, "threshold: 25\neta: 1", "peaks .* LH-moments"),
+        (DAILY, "threshold: 25\nhistoric: 1900-1950 above 90", "peaks .* historic"),
+        (DAILY, "threshold: 25\nmodel: trend\nmethods: [lme]", "trend .* peaks"),
         (HISTORIC, "historic: 3000", "write a period as"),
         (HISTORIC, "historic: 1949-1880 above 3000", "not a span of past years"),
         (HISTORIC, "historic: [1800-1900 above 3000, 1900-1949 above 2000]", "overlap"),
@@ -278,16 +287,17 @@ def test_a_station_with_its_own_model_lends_to_its_region_but_leads_with_that_mo
         (tmp_path / f"{name}.csv").write_text(table(np.roll(FLOWS, factor) * factor))
     (tmp_path / "a.yaml").write_text("distribution: glo")
     region = study_region(tmp_path)
-    station = study_member(region, region.members[0])
+    station = region.analyse(region.members[0])
     assert_leads(station, glme.fit(np.roll(FLOWS, 1), "glme.bayes", distribution="glo"))
     assert "borrows nothing" in " ".join(station.cautions)
-    assert "leads with another level" in " ".join(region.station_cautions["a"])
+    assert region.sites.design["a"] == station.answer.design_level
+    assert region.station_cautions["a"] == list(station.cautions)
 
 
 def test_a_change_that_comes_from_the_likelihood_alone_is_not_credited_to_the_floods(study):
     spread = np.exp(stats.norm.rvs(7, 1.8, size=50, random_state=3)).clip(max=20_000).round()
-    station = study(table(spread), "historic: 1900 above 150000")
-    design = section(station, "historic")[1]["historic"].set_index("fit").design
+    station = study(table(spread), f"low_threshold: {np.sort(spread)[1]}")
+    design = section(station, "variants")[1]["historic"].set_index("fit").design
     assert design.iloc[0] == pytest.approx(design["Gauged values, as exact"], rel=0.1)
     assert design["The same, by their L-moments"] == glme.fit(spread, "glme.bayes").design_level(
         100
@@ -300,7 +310,7 @@ def test_a_flood_that_the_gauge_saw_in_an_incomplete_year_is_no_quiet_year(study
     rain = RAIN.drop(RAIN["1990-06":"1990-12"].index).rename_axis("date").rename("rain")
     rain["1990-03-01"] = 150
     station = study(rain.to_csv(), "historic: 1950-2000 above 100")
-    assert station.approach.history.floods == {1990: (150, np.inf)}
+    assert station.inputs.history.floods == {1990: (150, np.inf)}
 
 
 @pytest.mark.parametrize(
@@ -309,7 +319,7 @@ def test_a_flood_that_the_gauge_saw_in_an_incomplete_year_is_no_quiet_year(study
         (MAXIMA, "historic: 1900-1949 above 3000\nfloods: {1920: 400000}", "unit and digits"),
         (MAXIMA, "historic: 1900-1949 above 300000", "unit and digits"),
         (DAILY.replace("rain", "flow"), "threshold: 25", "river's recession"),
-        (table(FLOWS + 30 * np.arange(50)), "eta: 2", "No trend can be fitted with LH-moments"),
+        (table(FLOWS + 30 * np.arange(50)), "eta: 2", "the stationary model ignores"),
         (MAXIMA, "distribution: glo\nat: {year: 2050}", "with the generalized logistic"),
     ],
     ids=["flood", "threshold", "run", "eta", "at"],

@@ -1,0 +1,1 @@
+"""What every layer may use: errors, wording, names, spans of time, and settings files."""

@@ -1,0 +1,200 @@
+"""The model and the observations that a caller's arguments mean."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from glme.common.errors import InputError, TooFewValues
+from glme.common.phrases import plain
+from glme.numerics import checks
+from glme.numerics.by_year import Years, in_order_of, latest_of, warn_of_repeats, years_of
+from glme.numerics.distributions import GEV
+from glme.numerics.historic import Entry, Historic, as_range, doubts_about, entries_of, listed
+from glme.numerics.kernels.compiler import Floats
+from glme.numerics.kernels.slopes import RECIPES
+from glme.numerics.model import PLAIN, Model
+from glme.numerics.moments import HIGHEST_ETA
+from glme.numerics.observations import NO_ROWS, Observations, Rows
+from glme.numerics.structure import CONSTANT, TIME, Covariates, Structure, by_name
+
+# Covariates scaled to unit length are collinear if a mix of them is shorter than this.
+COLLINEAR = 1e-5
+
+
+def _columns(covariates: Covariates | None, role: str, n: int, years: Years) -> dict[str, Floats]:
+    columns: dict[str, Floats] = {}
+    for name, given in ({} if covariates is None else by_name(covariates, role)).items():
+        what = f"The covariate {name!r}"
+        values = checks.series(in_order_of(years, given, what), what, n).copy()
+        if np.ptp(values) <= 1e-14 * np.abs(values).max():
+            raise InputError(f"The covariate {name!r} is constant: leave it out of the {role}.")
+        centred = np.column_stack([v - v.mean() for v in (*columns.values(), values)])
+        if np.linalg.matrix_rank(centred / np.linalg.norm(centred, axis=0), COLLINEAR) <= len(
+            columns
+        ):
+            raise InputError(
+                f"The covariate {name!r} is collinear with {', '.join(map(repr, columns))}: "
+                f"leave one of them out of the {role}."
+            )
+        columns[name] = values
+    return columns
+
+
+def structure_for(
+    n: int,
+    time: ArrayLike | None,
+    location: Covariates | None,
+    scale: Covariates | None,
+    slopes: str,
+    labels: Years = None,
+) -> Structure:
+    """For `n` values with any years as `labels`."""
+    warn_of_repeats(labels)
+    if slopes not in RECIPES:
+        raise InputError(f"Unknown slope recipe {slopes!r}. Valid recipes: {', '.join(RECIPES)}.")
+    recipe = RECIPES.index(slopes)
+    if location is None and scale is None:
+        if time is None:
+            return CONSTANT
+        years = checks.series(in_order_of(labels, time, "time"), "time", n)
+        if np.ptp(years) == 0:
+            raise InputError("time is constant, so there is no trend to fit: leave it out.")
+        # Smaller numbers may count time in a unit of their own.
+        if years.min() > 1000:
+            checks.warn_unless_annual(n, years.min(), years.max())
+        trend = {TIME: years - years.min() + 1}
+        return Structure(trend, trend, recipe, years.min())
+    if time is not None:
+        raise InputError(
+            "Give `time` for the trend model, or `location` and `scale`, not both. "
+            "Time can be one of the covariates."
+        )
+
+    columns = _columns(location, "location", n, labels), _columns(scale, "scale", n, labels)
+    structure = Structure(*columns, recipe, latest=-1 if labels is None else latest_of(labels))
+    for name in structure.location.keys() & structure.scale.keys():
+        if not np.array_equal(structure.location[name], structure.scale[name]):
+            raise InputError(f"The covariate {name!r} differs between the location and the scale.")
+    if n < 2 * (structure.size + 1):
+        raise TooFewValues(
+            f"Too few values: {n} usable, and a model of {structure.size + 1} parameters needs at "
+            f"least {2 * (structure.size + 1)}. Leave out covariates."
+        )
+    return structure
+
+
+def model_for(structure: Structure, distribution: str, eta: int) -> Model:
+    if not (isinstance(eta, Integral) and 0 <= eta <= HIGHEST_ETA):
+        raise InputError(
+            f"eta, the order of the LH-moments, is a whole number from 0 to {HIGHEST_ETA}, "
+            f"not {eta!r}."
+        )
+    if distribution == GEV.name:
+        return Model(GEV, structure, int(eta)) if eta or structure is not CONSTANT else PLAIN
+    from glme.numerics.distributions.families import FOR_STATIONS, distribution_named
+
+    return Model(distribution_named(distribution, FOR_STATIONS), structure, int(eta))
+
+
+def require_positive(x: Floats, model: Model) -> None:
+    if model.family.needs_positive_values and x.min() <= 0:
+        raise InputError(
+            f"The {model.family.title} distribution takes logarithms, but {np.sum(x <= 0)} of "
+            "the values are 0 or less. Choose another, such as the GEV with a low threshold."
+        )
+
+
+def observations_for(
+    x: Floats,
+    structure: Structure,
+    labels: Years,
+    covariates: Mapping[str, Any],
+    historic: Any,
+    censored: Any,
+    low_threshold: Any,
+) -> Observations:
+    """`covariates` are as the caller gave them, and so may hold years that `x` lacks."""
+    years: np.ndarray | None = labels
+    if structure.first_year is not None:
+        years = structure.covariates[TIME] + structure.first_year - 1
+    if historic is None and censored is None and low_threshold is None:
+        return Observations(x, structure.covariates, labels=years)
+    periods = (historic,) if isinstance(historic, Historic) else historic
+    periods = () if periods is None else listed(periods, "historic")
+    if not all(isinstance(period, Historic) for period in periods):
+        raise InputError(
+            "`historic` takes a period or a list of them, such as "
+            "glme.Historic(threshold=6000, years=191, peaks=[6000, 7400])."
+        )
+    gauged = [] if years is None else years.tolist()
+    limits = _limits(censored, gauged)
+    gauged += [year for year, *_ in limits if year is not None]
+    history = entries_of(periods, gauged)
+    doubts = [doubt for each in periods for doubt in doubts_about(each, x, gauged)]
+
+    low = -math.inf if low_threshold is None else checks.number(low_threshold, "The low threshold")
+    if len(kept := x[x >= low]) < min(len(x), checks.MIN_SIZE) or np.ptp(kept) == 0:
+        raise InputError(
+            f"The low threshold, {low:g}, leaves {len(kept)} of {len(x)} values, and a fit needs "
+            f"at least {checks.MIN_SIZE} that are not all equal. Lower it."
+        )
+    if low_threshold is not None and low <= x.min():
+        doubts.append(f"No value is under the low threshold, {plain(low)}, so it censors nothing.")
+    return Observations(
+        x,
+        structure.covariates,
+        low,
+        _rows(limits, structure, covariates),
+        _rows(history, structure, covariates),
+        labels=years,
+        doubts=tuple(doubts),
+    )
+
+
+def _limits(censored: Any, gauged: Sequence[float]) -> list[Entry]:
+    if isinstance(censored, Mapping):
+        entries: list[Entry] = [(year, *as_range(each), 1) for year, each in censored.items()]
+    else:
+        pairs = () if censored is None else listed(censored, "censored")
+        entries = [(None, *as_range(each), 1) for each in pairs]
+    if any(lower == upper for _, lower, upper, _ in entries):
+        raise InputError(
+            "`censored` takes a pair a year: (None, 500) for less than 500, (9000, None) for more "
+            "than 9000, or (800, 1000). An exact value belongs in the sample."
+        )
+    if twice := [year for year, *_ in entries if year in gauged]:
+        raise InputError(f"{twice[0]} is both in the sample and in `censored`. Keep one.")
+    return entries
+
+
+def _rows(entries: list[Entry], structure: Structure, given: Mapping[str, Any]) -> Rows:
+    if not entries:
+        return NO_ROWS
+    years, lower, upper, counts = zip(*entries, strict=True)
+    if structure.is_stationary:
+        return Rows.of(lower, upper, counts, {})
+    if None in years:
+        raise InputError(
+            "With a trend or covariates, each historic or censored flood needs its year. Give "
+            "glme.Historic(260, range(1880, 1961), {1890: 420}), or censored={1975: (None, 50)}."
+        )
+    if structure.first_year is not None:
+        return Rows.of(lower, upper, counts, {TIME: np.array(years) - structure.first_year + 1})
+    columns = {name: _in_years(name, given[name], np.array(years)) for name in given}
+    return Rows.of(lower, upper, counts, columns)
+
+
+def _in_years(name: str, values: Any, years: np.ndarray) -> Floats:
+    own, what = years_of(values), f"The covariate {name!r}"
+    known = {} if own is None else dict(zip(own, checks.as_floats(values, what), strict=True))
+    found = np.array([known.get(year, np.nan) for year in years])
+    if not np.isfinite(found).all():
+        raise InputError(
+            f"{what} has no value for {years[~np.isfinite(found)].min()}, a historic or censored "
+            "year. Give it as a Series by year, for those years too."
+        )
+    return found

@@ -1,0 +1,176 @@
+"""Every reason to doubt a fit, in the same words for a report and for Python."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from glme.common.phrases import count, listing, plain, significant
+from glme.numerics import status, support
+from glme.numerics.checks import MIN_SIZE
+from glme.numerics.combine import fit_model, refit
+from glme.numerics.estimators import BAYES
+from glme.numerics.observations import Observations
+from glme.numerics.result import DESIGN_PERIOD, Fit
+from glme.numerics.trend_test import SIGNIFICANCE, mann_kendall
+
+# A period of more than this many record lengths is called far beyond the record.
+MOST_RECORD_LENGTHS = 3
+_INFINITE_VARIANCE = -0.5
+# How many times the largest value's height above the median a level may stand without a caution.
+_MOST_HEIGHTS = 5
+# Two levels differ much if by this share of their height above the median.
+_MUCH = 0.25
+
+
+def flag_meanings(fit: Fit) -> list[str]:
+    return [status.STATUSES[flag] for flag in fit.status.split("+") if flag != "ok"]
+
+
+def why_unusable(fit: Fit) -> str:
+    return " ".join(flag_meanings(fit)) or "Its tail is as heavy as can be fitted. Check the data."
+
+
+def to_design_for(fit: Fit, at: Any = None) -> float:
+    """The 100-year design level, or else the best estimate."""
+    level = fit._design_level if fit._estimator.has_posterior else fit.return_level
+    return level(DESIGN_PERIOD, at)
+
+
+def cautions(fit: Fit, at: Any = None) -> list[str]:
+    """For its 100-year level there."""
+    if not fit.usable:
+        return [why_unusable(fit), *fit._observations.doubts]
+    return [
+        *flag_meanings(fit),
+        *_of_bounds(fit),
+        *_of_level(fit, at),
+        *(_of_trend(fit) if fit._model.structure.is_stationary else _of_slopes(fit, at)),
+        *_of_zeros(fit),
+        *_of_basis(fit),
+        *support.weakness(fit._estimator.kind, fit._model.distribution.name),
+        *fit._observations.doubts,
+    ]
+
+
+def _of_bounds(fit: Fit) -> Iterator[str]:
+    # A value that counts only as a limit may lie beyond a bound, and is then no fault.
+    residuals = np.where(np.isinf(fit.negative_log_likelihood()), fit.gumbel_residuals(), 0)
+    if (too_high := np.isposinf(residuals)).any():
+        yield (
+            f"The fit has an upper bound below what was observed ({_name(fit, too_high)}), "
+            "so its levels for long periods are likely to be too low."
+        )
+    if (too_low := np.isneginf(residuals)).any():
+        yield (
+            f"The fit has a lower bound above what was observed ({_name(fit, too_low)}), "
+            "so it does not describe the whole record. Check those values."
+        )
+
+
+def _of_level(fit: Fit, at: Any) -> Iterator[str]:
+    if (xi := fit._model.tail_index(fit._theta)) <= _INFINITE_VARIANCE:
+        yield (
+            f"The fitted tail is so heavy that its variance is infinite (shape {xi:.2f}, in "
+            "Hosking's sign). One more large year could move the level far."
+        )
+    observations, level = fit._observations, to_design_for(fit, at)
+    middle, largest = np.median(observations.values), observations.rows.lower.max()
+    if level - middle > _MOST_HEIGHTS * (largest - middle):
+        yield f"The level is far above anything observed, which was at most {plain(largest)}."
+    if level < middle:
+        yield "The model puts the level below the median of the record. Check that it should."
+    if MOST_RECORD_LENGTHS * (length := round(observations.years)) < DESIGN_PERIOD:
+        yield (
+            f"{DESIGN_PERIOD} years is far beyond this record of {length}, so the level rests more "
+            "on the assumed distribution than on the data."
+        )
+
+
+def if_trend_is_ignored(values: np.ndarray, years: Any) -> Iterator[str]:
+    if len(values) >= MIN_SIZE and (test := mann_kendall(values, years)).p < SIGNIFICANCE:
+        direction = "rise" if test.tau > 0 else "fall"
+        yield f"The values {direction} through the record, which the stationary model ignores."
+
+
+def _of_trend(fit: Fit) -> Iterator[str]:
+    if not (observations := fit._observations).are_peaks:
+        yield from if_trend_is_ignored(observations.values, observations.labels)
+
+
+def _of_slopes(fit: Fit, at: Any) -> Iterator[str]:
+    """A slope can rest on a value at either end of the record, or on one that is far too low."""
+    observations, structure = fit._observations, fit._model.structure
+    steady = refit(fit, structure=None)
+    if steady.usable and to_design_for(fit, at) < to_design_for(steady):
+        yield (
+            "A stationary model gives a higher level. To design from this one is to rely on the "
+            "fitted change."
+        )
+    if observations.are_peaks or fit.n <= max(MIN_SIZE, 2 * len(fit.params)):
+        return
+    point, rows = structure.point(at), np.arange(fit.n)
+    order = rows if observations.labels is None else np.argsort(observations.labels)
+    level, moves = fit.return_level(DESIGN_PERIOD, at), {}
+    for row in {order[0], order[-1], np.argmin(fit.gumbel_residuals())}:
+        rest = structure.of_rows(rows != row)
+        if all(map(np.ptp, rest.covariates.values())):
+            without = refit(fit, observations.of_values(rows != row), rest)
+            if without.usable:
+                moves[row] = (
+                    without._model.return_level(without._theta, DESIGN_PERIOD, point) - level
+                )
+    height = level - fit.return_level(2, at)
+    if moves and abs(moves[row := max(moves, key=lambda row: abs(moves[row]))]) > height / 3:
+        yield (
+            f"The fitted change rests heavily on one value ({_name(fit, rows == row)}). Without "
+            f"it, the best estimate is {significant(level + moves[row])}. Check that value."
+        )
+
+
+def _of_zeros(fit: Fit) -> Iterator[str]:
+    x = fit._observations.values
+    if "dry" in fit.params:
+        yield (
+            f"The maximum is 0 in {count(np.sum(x == 0), 'year')}. Such a year counts as dry, and "
+            "the levels allow for that. If a 0 stands for a missing year, leave it out."
+        )
+    elif x.min() == 0 >= fit._observations.low and np.sum(x == 0) > 1:
+        yield (
+            f"{np.sum(x == 0)} values are 0, and were fitted like any other. If they are dry "
+            f"years, {BAYES.name} allows for that."
+        )
+
+
+def gauged_alone(fit: Fit, by_lmoments: bool) -> Fit:
+    """The posterior of its gauged values as exact ones, on either basis."""
+    own = fit._observations
+    observations = Observations(own.values, own.covariates, labels=own.labels)
+    prior = getattr(fit._estimator, "prior", BAYES.prior)
+    estimator = replace(BAYES, prior=prior, uses_lmoments=by_lmoments)
+    return fit_model(observations, replace(fit._model, distribution=fit._model.family), estimator)
+
+
+def _of_basis(fit: Fit) -> Iterator[str]:
+    """Where a change of method, more than any new knowledge, moves the level."""
+    observations = fit._observations
+    has_changed = fit._model.structure.is_stationary and not observations.has_whole_sample
+    if not (fit._estimator.has_posterior and has_changed):
+        return
+    usual, other = (to_design_for(gauged_alone(fit, each)) for each in (True, False))
+    if abs(other - usual) > _MUCH * (min(usual, other) - np.median(observations.values)):
+        yield (
+            "Censored values are fitted by likelihood, and not by L-moments. That alone moves the "
+            f"design level of the gauged values from {significant(usual)} to "
+            f"{significant(other)}, so the distribution describes them poorly. Check the plots."
+        )
+
+
+def _name(fit: Fit, chosen: np.ndarray, most: int = 3) -> str:
+    values, years = fit._observations.values, fit._observations.labels
+    names = [
+        plain(values[row]) + ("" if years is None else f" in {years[row]:g}")
+        for row in np.flatnonzero(chosen)
+    ]
+    return listing(names, most)

@@ -1,0 +1,98 @@
+"""A year's maximum, from a family for the gauged values and a parameter for how often they come."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from glme.numerics.distributions import GEV
+from glme.numerics.distributions.base import Distribution
+from glme.numerics.distributions.kappa import GeneralizedPareto
+from glme.numerics.kernels.compiler import Floats
+
+
+class PoissonPareto(Distribution):
+    """Peaks come at a steady `rate` a year, and are generalized Pareto above the `threshold`.
+
+    A year's maximum then has `F(z) = exp(-rate (1 - G(z)))`, where `G` is the Pareto's distribution
+    function. That is a GEV with the same shape (Coles, 2001).
+    """
+
+    name, title = GEV.name, GEV.title
+    parameters, counted = ("threshold", "sigma", "xi", "rate"), ("threshold", "rate")
+
+    @property
+    def family(self) -> Distribution:
+        return GeneralizedPareto()
+
+    @staticmethod
+    def as_gev(threshold: Any, sigma: Any, xi: Any, rate: Any) -> tuple[Any, Any, Any]:
+        return GEV.from_gumbel(np.log(rate), threshold, sigma, xi), sigma * rate**-xi, xi
+
+    def frozen(self, *parameters: Any) -> Any:
+        return GEV.frozen(*self.as_gev(*parameters))
+
+    def frequency(self, events: int, years: float) -> list[float]:
+        return [events / years]
+
+    def frequency_draws(self, events: int, years: float, size: int) -> list[Floats]:
+        """Under the prior `1 / rate`."""
+        return [np.random.default_rng(0).standard_gamma(events, size) / years]
+
+    def _from_gumbel(self, y: Any, shapes: tuple[Any, ...]) -> Any:
+        return GEV.from_gumbel(y, *self.as_gev(0.0, 1.0, *shapes))
+
+    def _to_gumbel(self, z: Any, shapes: tuple[Any, ...]) -> Any:
+        return GEV.to_gumbel(z, *self.as_gev(0.0, 1.0, *shapes))
+
+    def _log_density(self, z: Any, shapes: tuple[Any, ...]) -> Any:
+        return GEV.log_density(z, *self.as_gev(0.0, 1.0, *shapes))
+
+
+@dataclass(frozen=True)
+class WithDryYears(Distribution):
+    """A year is `dry`, with the maximum 0, by this chance. So `F(z) = dry + (1 - dry) G(z)`.
+
+    `G` is the distribution function of the `wet` years (Jennings and Benson, 1969).
+    """
+
+    wet: Distribution
+
+    counted: ClassVar[tuple[str, ...]] = ("dry",)
+
+    def __post_init__(self) -> None:
+        named = {"name": self.wet.name, "title": self.wet.title}
+        vars(self).update(named, parameters=(*self.wet.parameters, "dry"))
+
+    @property
+    def family(self) -> Distribution:
+        return self.wet
+
+    def is_event(self, x: Floats) -> np.ndarray:
+        return x > 0
+
+    def frequency(self, events: int, years: float) -> list[float]:
+        return [1 - events / years]
+
+    def frequency_draws(self, events: int, years: float, size: int) -> list[Floats]:
+        """Under the prior `1 / (dry (1 - dry))`, so that their mean is the share of dry years."""
+        return [np.random.default_rng(0).beta(years - events, events, size)]
+
+    @np.errstate(all="ignore")
+    def from_gumbel(self, y: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        chance = -np.expm1(-np.exp(-np.asarray(y))) / (1 - shapes[-1])
+        wet = self.wet.from_gumbel(-np.log(-np.log1p(-chance)), mu, sigma, *shapes[:-1])
+        return np.where(chance >= 1, 0.0, np.maximum(wet, 0))
+
+    @np.errstate(all="ignore")
+    def to_gumbel(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        chance = (1 - shapes[-1]) * self.wet.exceedance(x, mu, sigma, *shapes[:-1])
+        return np.where(np.asarray(x) < 0, -np.inf, -np.log(-np.log1p(-chance)))
+
+    def log_density(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        wet = np.log1p(-shapes[-1]) + self.wet.log_density(x, mu, sigma, *shapes[:-1])
+        return np.where(np.asarray(x) > 0, wet, np.log(shapes[-1]))
+
+    def has_moment(self, order: int, *shapes: Any) -> Any:
+        return self.wet.has_moment(order, *shapes[:-1])

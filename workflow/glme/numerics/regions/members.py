@@ -1,0 +1,67 @@
+"""What each station's regional fit rests on, from a caller's arguments."""
+
+from collections.abc import Collection, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from glme.common.errors import InputError
+from glme.common.station_names import station_key
+from glme.numerics import checks
+from glme.numerics.arguments import observations_for
+from glme.numerics.distributions import GEV
+from glme.numerics.model import Model
+from glme.numerics.posterior.priors import DEFAULT
+from glme.numerics.regions.pooling import Member
+from glme.numerics.regions.sampling import Maxima
+from glme.numerics.result import Fit
+from glme.numerics.structure import CONSTANT
+
+
+def members_of(
+    records: Mapping[Hashable, Maxima],
+    stations: Collection[Hashable],
+    historic: Mapping[Any, Any],
+    alone: Mapping[Any, Fit],
+) -> list[Member]:
+    """One for each of the `records`, which are those of the `stations` that can be pooled."""
+    periods, fits = _by_key(historic, "historic", stations), _by_key(alone, "alone", stations)
+    members = []
+    for name, record in records.items():
+        key = station_key(name)
+        try:
+            if key in fits and key in periods:
+                raise InputError("It is in both `historic` and `alone`. Keep one.")
+            members.append(_like(fits[key]) if key in fits else _of(record, periods.get(key)))
+        except InputError as refusal:
+            raise InputError(f"The station {name!r}: {refusal}") from None
+    return members
+
+
+def _by_key(given: Any, name: str, stations: Collection[Hashable]) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"`{name}` takes a dict by station.")
+    known = set(map(station_key, stations)) if given else set()
+    if unknown := [each for each in given if station_key(each) not in known]:
+        raise InputError(f"`{name}` names {unknown[0]!r}, which is no station of the table.")
+    return {station_key(station): value for station, value in given.items()}
+
+
+def _of(record: Maxima, historic: Any) -> Member:
+    years = record.years.astype(int)
+    return Member(observations_for(record.values, CONSTANT, years, {}, historic, None, None))
+
+
+def _like(fit: Any) -> Member:
+    if isinstance(fit, Member):
+        return fit
+    if not (isinstance(fit, Fit) and fit._model.distribution.name == GEV.name):
+        raise InputError("A region lends only to a fit of the GEV, or of peaks.")
+    prior = getattr(fit._estimator, "prior", DEFAULT)
+    return Member(fit._observations, Model(GEV, fit._model.structure), prior)
+
+
+def without_dry_years(record: Maxima) -> Maxima:
+    is_wet = record.values > 0
+    has_dry_years = record.values.min() == 0 and np.sum(is_wet) >= checks.MIN_SIZE
+    return Maxima(record.years[is_wet], record.values[is_wet]) if has_dry_years else record

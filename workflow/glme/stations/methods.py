@@ -1,0 +1,69 @@
+"""Which methods a station is fitted by, and the settings that none of them would use."""
+
+from collections.abc import Iterator
+
+from glme.common.errors import InputError
+from glme.numerics import support
+from glme.numerics.estimators import ESTIMATORS, MOMENTS, PAPER_METHODS
+from glme.stations.inputs import Inputs
+from glme.stations.recommendation import LEADER, baseline, candidates
+
+
+def baseline_of(inputs: Inputs) -> str:
+    """The method whose interval takes no prior."""
+    usual = baseline(inputs.model_name)
+    return usual if inputs.takes(usual) else "mle"
+
+
+def methods_for(inputs: Inputs) -> list[str]:
+    settings = inputs.settings
+    usual = [*PAPER_METHODS, *candidates(baseline(inputs.model_name), ())[::-1], MOMENTS.name]
+    chosen = list(settings.methods or filter(inputs.takes, usual)) or [LEADER]
+    # A posterior is always shown beside an interval that takes no prior.
+    chosen += [baseline_of(inputs)] if LEADER in chosen else []
+    for method in chosen:
+        _require(inputs, method)
+    if settings.prior and LEADER not in chosen:
+        _require(inputs, LEADER)
+        raise InputError(f"A prior is given, but only {LEADER} takes one. Add it to the methods.")
+    if (settings.beliefs or settings.slope_prior is not None) and LEADER not in chosen:
+        raise InputError(f"Only {LEADER} takes a belief or a prior for slopes. Add that method.")
+    if settings.eta and not any(map(inputs.eta_of, chosen)):
+        _require(inputs, chosen[0], support.LH_MOMENTS)
+    if settings.weight != 1 and not any(ESTIMATORS[name].penalty for name in chosen):
+        raise InputError(
+            f"A weight is given, but none of the methods ({', '.join(dict.fromkeys(chosen))}) has "
+            "a penalty."
+        )
+    if settings.record_years and settings.threshold is None:
+        raise InputError(
+            "A list of peaks needs the threshold over which it is complete. Give --threshold "
+            "(`threshold:` in the settings)."
+        )
+    if "run" in settings.model_fields_set and not settings.takes_peaks:
+        raise InputError("A run is for peaks. Give --threshold or --events-per-year too.")
+    return list(dict.fromkeys(chosen))
+
+
+def _require(inputs: Inputs, method: str, *features: str) -> None:
+    support.require(method, ESTIMATORS[method].kind, inputs.model, [*inputs.features, *features])
+
+
+def idle_settings(inputs: Inputs, methods: list[str], in_region: bool) -> Iterator[str]:
+    """Those that a release accepted, or that only this record makes idle. They are not refused."""
+    settings, is_stationary = inputs.settings, inputs.model_name == "stationary"
+    by_moments = any(ESTIMATORS[name].kind in ("lme", "glme") for name in methods)
+    no_slopes = "the model is stationary"
+    reasons = {
+        "slopes": no_slopes
+        if is_stationary
+        else not by_moments and "no method is an LME or a GLME",
+        "slope_prior": is_stationary and no_slopes,
+        "prior": not inputs.model.family.has_tail_index and is_stationary and "there is no shape",
+        "censored": not inputs.is_bound.any() and "the file marks no value as a limit",
+        "run": bool(settings.record_years) and "the file lists the peaks already",
+        "growth_curve": not in_region and "the station is in no region",
+    }
+    for key, reason in reasons.items():
+        if reason and key in settings.changed:
+            yield f"The setting `{key}` has no effect, as {reason}."

@@ -1,0 +1,182 @@
+"""From a region's files to its stations' regional fits."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from glme.common.errors import InputError
+from glme.common.station_names import some
+from glme.numerics.model import Model
+from glme.numerics.regions import pooling
+from glme.numerics.regions.copies import copies_among
+from glme.numerics.regions.region import Region, fit_region
+from glme.numerics.regions.sampling import Maxima
+from glme.records.parts import Contents
+from glme.records.quantity import Quantity
+from glme.records.sites import read_sites
+from glme.stations.gauge import Gauge
+from glme.stations.inputs import Inputs
+from glme.stations.recommendation import PriorChoice, choose_prior
+from glme.stations.regions.files import RegionFiles, refuse_zarr
+from glme.stations.regions.members import Member, MemberReader
+from glme.stations.regions.units import common_quantity, common_scope, common_unit
+from glme.stations.settings import Layer, StationSettings, combine
+from glme.stations.share import why_alone
+
+_NO_YEARS = (
+    "It has no years, so the storms that it shares are unknown. Give `first_year:`. If this is the "
+    "table of sites, call it sites.csv."
+)
+
+
+@dataclass
+class Pool:
+    """`gauges` holds the stations that were read, and `faults` why any station is not pooled."""
+
+    title: str
+    settings: StationSettings
+    members: list[Member]
+    gauges: dict[str, Inputs]
+    faults: dict[str, str]
+    sites_file: Path | None
+    unit: str | None
+    scope: str  # as of a `Record`
+    quantity: Quantity | None
+    prior: PriorChoice
+    region: Region
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def periods(self) -> list[float]:
+        return self.settings.reported_periods
+
+    @functools.cached_property
+    def pooled(self) -> pd.DataFrame:
+        return self.region.sites[self.region.sites.message == ""]
+
+    @functools.cached_property
+    def typical_mean(self) -> float:
+        return float(self.pooled["mean"].median())
+
+    @functools.cached_property
+    def left_out(self) -> list[tuple[str, str]]:
+        """Stations, and what was left out of each of them."""
+        stations = defaultdict(list)
+        for name, gauge in self.gauges.items():
+            for what, reason in gauge.record.left_out:
+                stations[f"{what} ({reason})"].append(name)
+        return [(some(names), text) for text, names in stations.items()]
+
+    def growth(self, periods: Sequence[float]) -> pd.DataFrame:
+        family = self.settings.growth_curve
+        return self.region.growth_bounds(periods, family).reset_index().assign(distribution=family)
+
+
+def pool_region(
+    path: Path,
+    flags: Mapping[str, Any] | None = None,
+    sites: Path | None = None,
+    opened: Contents | None = None,
+) -> Pool:
+    """Of a folder, or of one file with several stations, which may be `opened` already."""
+    refuse_zarr(path)
+    files = RegionFiles.of(path)
+    layers = [Layer.of_files(files.settings, path), Layer.of_flags(flags or {})]
+    settings, reader = combine(*layers), MemberReader(files, layers)
+    members = reader.read(opened)
+    title = settings.title or (path.resolve().name if path.is_dir() else path.stem)
+    gauges = {member.name: member.gauge for member in members if member.gauge}
+    faults = {member.name: member.fault for member in members if member.fault}
+    faults |= {name: _NO_YEARS for name, gauge in gauges.items() if gauge.record.years is None}
+    dated = {name: gauge for name, gauge in gauges.items() if name not in faults}
+    copies = copies_among(
+        {name: Maxima(g.maxima.year.to_numpy(), g.record.values) for name, g in dated.items()}
+    )
+    for copy, original in copies.items():
+        faults[copy] = f"It is a copy of {original}, with the same values. Keep one."
+        reader.warnings.append(
+            f"These stations have the same values: {original}, {copy}. Only the first is pooled."
+        )
+
+    if len(files.sites) > 1 and not sites:
+        raise InputError(
+            f"{path} has two tables of sites, {files.sites[0].name} and {files.sites[1].name}."
+        )
+    sites_file, attributes = sites or next(iter(files.sites), None), None
+    if sites_file and dated:
+        attributes, notes = read_sites(sites_file, {member.name: member.id for member in members})
+        attributes, reader.notes = (
+            attributes[~attributes.station.isin(faults)],
+            reader.notes + notes,
+        )
+    if len(dated) - len(copies) < 2:
+        first = "".join(f" {name}: {fault}" for name, fault in list(faults.items())[:1])
+        raise InputError(
+            f"{path}: a region needs two stations. Of {len(members)} found, "
+            f"{len(dated) - len(copies)} can be used.{first}"
+        )
+    try:
+        scope = common_scope(dated)
+        unit, quantity = common_unit(dated), common_quantity(dated, settings.title)
+        prior = choose_prior(settings.prior, quantity)
+        rows = [
+            (name, year, value)
+            for name, gauge in dated.items()
+            if name not in copies
+            for year, value in zip(gauge.maxima.year, gauge.record.values, strict=True)
+        ]
+        table = pd.DataFrame(rows, columns=["station", "year", "value"])
+        # What the region measures, each of its stations does.
+        inputs = {
+            name: Inputs.of(replace(g, record=replace(g.record, quantity=g.quantity or quantity)))
+            for name, g in gauges.items()
+        }
+        own = {name: _member(inputs[name], prior.name) for name in dated if name not in copies}
+        alone: Any = {name: member for name, member in own.items() if member}
+        region = fit_region(table, attributes, prior=prior.name, alone=alone)
+    except InputError as refusal:
+        raise InputError(f"{path}: {refusal}") from None
+
+    faults |= {name: fault for name, fault in region.sites.message.items() if fault}
+    return Pool(
+        title=title,
+        settings=settings,
+        members=members,
+        gauges=inputs,
+        faults=faults,
+        sites_file=sites_file,
+        unit=unit,
+        scope=scope,
+        quantity=quantity,
+        prior=prior,
+        region=region,
+        notes=[*reader.notes, *_if_columns_differ(dated), *region.notes],
+        warnings=reader.warnings,
+    )
+
+
+def _member(inputs: Inputs, prior: str) -> pooling.Member | None:
+    """What its regional fit rests on. None if it only lends."""
+    with suppress(InputError):  # Its own analysis will say why.
+        if not why_alone(inputs, prior):
+            model = Model(structure=inputs.model.structure)
+            return pooling.Member(inputs.observations, model, inputs.whole_prior)
+    return None
+
+
+def _if_columns_differ(gauges: Mapping[str, Gauge]) -> Iterator[str]:
+    """No reader can tell that "rain_1h" and "rain_24h" are two quantities, but the user can."""
+    stations = defaultdict(list)
+    for name, gauge in gauges.items():
+        if not gauge.settings.side_by_side:
+            stations[gauge.record.column].append(name)
+    if len(stations) > 1:
+        columns = [f"{column!r} ({some(names, 3)})" for column, names in stations.items()]
+        yield f"The values have different headings. Check that they are alike: {some(columns)}."

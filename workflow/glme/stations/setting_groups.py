@@ -1,0 +1,208 @@
+"""A station's settings, by the part of a fit that they build. Each is a YAML key and a flag.
+
+A new one takes two edits: its field here, and the code that uses it in `inputs.py`.
+"""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, FiniteFloat, PlainValidator, field_validator
+
+from glme.numerics.checks import run_in_days
+from glme.numerics.estimators import CROSS_VALIDATED, estimator_named
+from glme.numerics.historic import Range
+from glme.numerics.kernels.slopes import RECIPES
+from glme.numerics.moments import HIGHEST_ETA
+from glme.numerics.posterior.shape_priors import as_shape_prior
+from glme.numerics.support import DISTRIBUTIONS
+from glme.records.options import Flag, Options
+from glme.stations.historic import Period as HistoricYears
+from glme.stations.historic import flood_of, period_of
+
+# The covariate that every record with years has.
+YEAR = "year"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _covariate(name: str) -> str:
+    return YEAR if name.strip().lower() == YEAR else name.strip()
+
+
+def _number_or(word: str) -> PlainValidator:
+    def validated(given: Any) -> float | str:
+        with suppress(TypeError, ValueError):
+            if 0 <= float(given) < math.inf:
+                return float(given)
+        if str(given).lower() == word:
+            return word
+        raise ValueError(f"should be a number of at least 0, or {word}; it is {given!r}.")
+
+    return PlainValidator(validated)
+
+
+def _belief(text: object) -> Range:
+    with suppress(ValueError):
+        lower, upper = flood_of(" to ".join(map(str, text)) if isinstance(text, list) else text)
+        if 0 < upper - lower < math.inf:
+            return lower, upper
+    raise ValueError(f"write the limits of a belief as `900 to 1500`, not {text!r}.")
+
+
+def _record_years(text: object) -> range | float:
+    span = re.fullmatch(r"(\d{1,4}) ?(?:[-\N{EN DASH}]|to) ?(\d{1,4})", str(text).strip())
+    if span and int(span[1]) <= int(span[2]):
+        return range(int(span[1]), int(span[2]) + 1)
+    with suppress(ValueError):
+        if 0 < float(str(text)) < 1000:
+            return float(str(text))
+    raise ValueError(f"write the first and the last year, as 1961-2020, or how many; not {text!r}.")
+
+
+Label = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+Method = Annotated[str, AfterValidator(lambda name: estimator_named(name.lower()).name)]
+ShapePrior = Annotated[str, AfterValidator(lambda text: as_shape_prior(text).name)]
+Period = Annotated[FiniteFloat, Field(gt=1, le=1_000_000)]
+Covariate = Annotated[str, Field(min_length=1), AfterValidator(_covariate)]
+Distribution = Literal[DISTRIBUTIONS]  # type: ignore[valid-type]
+Recipe = Literal[RECIPES]  # type: ignore[valid-type]
+
+
+class ObservationSettings(Options):
+    """Peaks, and historic or censored floods"""
+
+    threshold: Annotated[FiniteFloat | None, Flag("VALUE")] = Field(
+        default=None, description="Fit the peaks over this value, from a daily or finer series."
+    )
+    events_per_year: Annotated[FiniteFloat | None, Flag("NUMBER")] = Field(
+        default=None, gt=0, description="Fit the peaks over the threshold that gives so many."
+    )
+    run: Annotated[float, PlainValidator(run_in_days), Flag("DAYS")] = Field(
+        default=1.0, description="The days, or a time such as 6h, that end a cluster; by default 1."
+    )
+    record_years: Annotated[Any, PlainValidator(_record_years), Flag("FIRST-LAST")] = Field(
+        default=None, description="The file lists all peaks over the threshold in these years."
+    )
+    historic: Annotated[
+        tuple[Annotated[HistoricYears, PlainValidator(period_of)], ...], Flag("PERIOD")
+    ] = Field(
+        default=(),
+        description="Years in which every flood above a threshold is known: 1876-1909 above 25000.",
+    )
+    floods: Annotated[
+        dict[int, Annotated[Range, PlainValidator(flood_of)]],
+        Flag("YEAR=VALUE", "flood", example="1876=30000"),
+    ] = Field(
+        default={},
+        description="A historic flood that the file lacks: a value, LOW to HIGH, or above.",
+    )
+    censored: bool = Field(
+        default=False, description="Fit values that are marked as less or greater than as limits."
+    )
+    low_threshold: Annotated[FiniteFloat | None, Flag("VALUE")] = Field(
+        default=None, description="Maxima under this count only as being under it."
+    )
+
+    @property
+    def takes_peaks(self) -> bool:
+        return self.threshold is not None or self.events_per_year is not None
+
+
+class ModelSettings(Options):
+    """The distribution, and what it changes with"""
+
+    distribution: Distribution = Field(
+        default="gev", description="The distribution of the annual maxima."
+    )
+    model: Annotated[Literal["auto", "stationary", "trend"], Flag(is_usual=True)] = Field(
+        default="auto", description="With auto, the default, a trend test at 5% decides."
+    )
+    location: tuple[Covariate, ...] = Field(
+        default=(), description="A column, or `year`, that the location follows."
+    )
+    scale: tuple[Covariate, ...] = Field(
+        default=(), description="A column, or `year`, that the log of the scale follows."
+    )
+    at: Annotated[dict[Covariate, FiniteFloat], Flag("NAME=VALUE", example="year=2050")] = Field(
+        default={},
+        description="A year or covariate value for the levels; by default the last year's.",
+    )
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _one_year(cls, given: Any) -> Any:
+        if isinstance(given, dict) and list(map(_covariate, given)).count(YEAR) > 1:
+            raise ValueError(f"{YEAR} is given twice. Keep one.")
+        return given
+
+    @property
+    def predictors(self) -> tuple[str, ...]:
+        """What the location or the scale follows."""
+        return tuple(dict.fromkeys(self.location + self.scale))
+
+
+class EstimatorSettings(Options):
+    """The methods, and the prior"""
+
+    methods: Annotated[tuple[Method, ...], Flag(name="method", is_usual=True)] = Field(
+        default=(),
+        description="An estimator; by default the paper's twelve, and the recommended ones.",
+    )
+    prior: Annotated[ShapePrior | None, Flag("PRIOR")] = Field(
+        default=None,
+        description="For the shape, in glme.bayes: default, none or normal(MEAN, SD). Values that "
+        "are known to be neither flow nor rain get none.",
+    )
+    slope_prior: Annotated[float | str | None, _number_or("none"), Flag("NUMBER|none")] = Field(
+        default=None,
+        description="How far glme.bayes lets slopes be from 0: 1 is usual, and none frees them.",
+    )
+    beliefs: Annotated[
+        dict[Period, Annotated[Range, PlainValidator(_belief)]],
+        Flag("YEARS=LOW-HIGH", "belief", example="100=900-1500"),
+    ] = Field(default={}, description="An expert's 95% limits for a level, as a prior.")
+    slopes: Recipe = Field(
+        default="published", description="How the LME and the GLME estimate the slopes of a change."
+    )
+    eta: Annotated[int, Flag("ORDER")] = Field(
+        default=0,
+        ge=0,
+        le=HIGHEST_ETA,
+        description="The order, 1 to 4, of LH-moments for the LME and the GLMEs.",
+    )
+    weight: Annotated[float | str, _number_or(CROSS_VALIDATED), Flag("WEIGHT")] = Field(
+        default=1.0, description="The weight of each penalty: a number, or cv to cross-validate."
+    )
+
+
+class ReportSettings(Options):
+    """The report"""
+
+    periods: Annotated[tuple[Period, ...], Flag("YEARS", "period", is_usual=True)] = Field(
+        default=(2, 5, 10, 20, 50, 100, 200, 500),
+        min_length=1,
+        max_length=20,
+        description="A return period in years; by default eight, from 2 to 500.",
+    )
+    title: Annotated[Label | None, Flag("TEXT")] = Field(
+        default=None, description="The station's name, for headings."
+    )
+    unit: Annotated[Label | None, Flag("TEXT", is_usual=True)] = Field(
+        default=None, description="The unit of the values. It is a label, and converts nothing."
+    )
+
+
+class RegionSettings(Options):
+    """The region"""
+
+    side_by_side: Annotated[bool, Flag(is_usual=True)] = Field(
+        default=False, description="Each column of values is a station, and they are one region."
+    )
+    growth_curve: Literal["gev", "glo", "gno", "pe3", "gpa", "gumbel", "kappa", "wakeby"] = Field(
+        default="gev", description="The distribution of a region's index-flood growth curve."
+    )
