@@ -3,6 +3,7 @@
 import doctest
 import re
 
+import manual_tables
 import matplotlib
 import pandas as pd
 import pytest
@@ -51,7 +52,15 @@ def test_the_readme_lists_every_page():
 )
 def test_every_flag_and_public_name_is_explained(page, names):
     text = text_of(PROJECT / "docs" / page)
-    assert [name for name in names if name not in text] == []
+    as_code = set(re.findall(r"`(?:glme\.)?(\w+)[`(.]|glme\.(\w+)\(", text))
+    assert [name for name in names if not any(name in found for found in as_code)] == []
+
+
+@pytest.mark.parametrize("name", manual_tables.TABLES)
+def test_a_table_that_comes_from_the_code_is_current(name):
+    """If not, run `python tests/manual_tables.py`."""
+    page, table = manual_tables.TABLES[name]
+    assert manual_tables.marked(name, table()) in text_of(PROJECT / "docs" / page)
 
 
 def test_the_readmes_station_picture_is_the_one_in_the_report(tmp_path):

@@ -155,6 +155,17 @@ def test_any_fit_is_finite_or_says_why_not(extension, x):
     assert not fit.profile().lower > fit.profile().upper
 
 
+@pytest.mark.parametrize("extension", OF_MAXIMA, ids=lambda each: each.label)
+def test_usable_fits_of_ordinary_records_have_finite_limits(extension):
+    fits = [extension.fit(gev_sample(seed, 50, -0.1)) for seed in range(5)]
+    limits = np.array([fit.interval(100) for fit in fits if fit.usable])
+    assert len(limits) >= 3 and (limits[:, 0] < limits[:, 1]).all()
+    profile = next(fit for fit in fits if fit.usable).profile()
+    assert (profile.lower < profile.upper) == (
+        "xi" in fits[0].params and "normal" not in extension.name
+    )
+
+
 @pytest.mark.parametrize("extension", OF_MAXIMA[:-2], ids=lambda each: each.label)
 def test_a_batch_equals_single_fits_and_a_bad_sample_spoils_no_other(extension):
     samples = np.array([X, X * np.nan, X * 0 + 1, gev_sample(2, 50, 0.1)])
@@ -263,16 +274,16 @@ def test_cross_validation_works_with_a_trend_whatever_the_order_of_the_years():
     [
         ("lme", {"distribution": "weibull"}, "Unknown distribution 'weibull'. Choose from glo"),
         ("lme", {"distribution": "wakeby"}, "Unknown distribution"),
-        ("mle", {"distribution": "glo"}, "'mle' does not work with the generalized logistic"),
+        ("mle", {"distribution": "gpa"}, "'mle' does not work with the generalized Pareto"),
         ("glme.b.c1", {"distribution": "pe3"}, "Pearson III distribution. Use 'lme', or 'moments'"),
-        ("glme.bayes", {"distribution": "gumbel"}, "'glme.bayes' does not work with the Gumbel"),
-        ("gmle.ms", {"distribution": "gumbel"}, "Use 'lme', or 'mle'."),
+        ("glme.bayes", {"distribution": "gno"}, "'glme.bayes' does not work with the generalized"),
+        ("gmle.ms", {"distribution": "gumbel"}, "Use 'lme', or 'glme.bayes', or 'mle'."),
         ("moments", {}, "'moments' does not work with the GEV"),
-        ("lme", {"distribution": "glo", "time": range(50)}, "trend .* generalized logistic"),
+        ("lme", {"distribution": "glo", "time": range(50)}, "generalized logistic .* trend"),
         ("lme", {"eta": 2, "time": range(50)}, "trend .* LH-moments"),
         ("mle", {"eta": 2}, "'mle' does not work with LH-moments"),
         ("glme.bayes", {"eta": 1}, "does not work with LH-moments"),
-        ("lme", {"eta": 1, "distribution": "glo"}, "LH-moments are for the GEV"),
+        ("lme", {"eta": 1, "distribution": "glo"}, "No method .* logistic .* LH-moments"),
         ("lme", {"eta": 5}, "from 0 to 4"),
         ("lme", {"eta": 1.5}, "whole number"),
         ("lme", {"weight": "cv"}, "'lme' has none"),

@@ -135,10 +135,8 @@ def test_the_flags_print_one_duration_or_several(tmp_path):
     assert two[:2] == ["year,1 day,3 days", f"1981,{summer.max()},{total}"]
 
 
-def test_a_region_does_not_mix_durations_and_peaks_take_none(study, tmp_path):
-    with pytest.raises(glme.InputError, match="peaks do not work with a duration"):
-        study(RAIN, "duration: 3D\nthreshold: 30")
-    (tmp_path / "a.yaml").write_text("duration: 3D")
+def test_a_region_does_not_mix_durations(study, tmp_path):
+    study(RAIN, "duration: 3D")
     (RAIN * 1.1).round(1).to_csv(tmp_path / "b.csv")
     with pytest.raises(glme.InputError, match=r"mix durations or months.*over 3 days"):
         study_region(tmp_path)

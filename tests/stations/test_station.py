@@ -207,7 +207,7 @@ def test_a_recommended_fit_that_should_not_be_used_gives_way(study):
 
 @pytest.mark.parametrize(("values", "earlier"), [(STEADY, "lme"), (RISING, "gmle.cd")])
 def test_the_earlier_leader_leads_wherever_the_posterior_is_not_asked_for(study, values, earlier):
-    answer = study(values, methods=["mle", "lme", "gmle.cd"]).answer
+    answer = (station := study(values, methods=["mle", "lme", "gmle.cd"])).answer
     assert (answer.method, answer.design_level, station.prior_free) == (earlier, None, None)
     alone = study(values, methods=[RECOMMENDED]).answer
     assert alone.prior_free == (answer.lower, answer.upper)

@@ -74,6 +74,11 @@ ON_NETWORKS = ["unseen_years", "extensions_unseen"]
 STUDY_DESIGNS = {
     "trend_slopes": AT_SHAPES | {"sizes": STUDY_SIZES["trend"]},
     "estimator_comparison": AT_SHAPES | {"sizes": STUDY_SIZES},
+    "combination_coverage": {
+        "trials": max(SLOW_SAMPLING["trials"] // 2, 1),
+        "profile_trials": max(INTERVALS["profile"] // 2, 1),
+        "seed": STUDIES.seed,
+    },
     "covariate_recovery": SAMPLING | {"sizes": STUDIES.recovery_sizes},
     "penalty_search": AT_SHAPES
     | {"sizes": STUDY_SIZES["stationary"], "generations": STUDIES.search_generations},
@@ -161,7 +166,7 @@ rule present_study:
     log:
         "logs/present_study/{name}.log",
     wildcard_constraints:
-        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions|extension_coverage|duration_coverage",
+        name="estimator_summary|penalty_search|covariate_recovery|prior_cost|trend_slopes|simulated_regions|combination_coverage|extension_coverage|duration_coverage",
     localrule: True
     params:
         label="--quick" if settings.quick else "--no-quick",

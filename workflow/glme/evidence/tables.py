@@ -260,6 +260,23 @@ def extension_tables(cells: pd.DataFrame) -> list[Table]:
     return tables
 
 
+def combination_tables(rows: pd.DataFrame) -> list[Table]:
+    note = (
+        "The 100-year level from 40 gauged years, with the shape and any slopes drawn from the "
+        "prior. Covered is how often the 95% interval held the truth, and Too low how often it lay "
+        "wholly below, in percent. Exceeded is how often the level, or a posterior's design level, "
+        "is exceeded in 100 years. A fit that is not usable has failed, and does not cover."
+    )
+    columns = {
+        "Estimator": rows.estimator,
+        "Covered": _percent(rows.covered) + "±" + _percent(rows.covered_mcse),
+        "Too low": _percent(rows.truth_above),
+        "Exceeded": _places(rows.exceedance, 2),
+        "Failed": rows.failed.astype(str) + " of " + rows.trials.astype(str),
+    }
+    return [Table(pd.DataFrame(columns), (note,), title="Features that are combined")]
+
+
 def duration_tables(cells: pd.DataFrame) -> list[Table]:
     notes = (
         "In percent, over four durations that share storms: how often the 95% interval held the "
@@ -289,6 +306,7 @@ _TABLES: dict[str, Callable[[pd.DataFrame], list[Table]]] = {
     "unseen_years": unseen_tables,
     "extensions_unseen": unseen_tables,
     "extension_coverage": extension_tables,
+    "combination_coverage": combination_tables,
     "duration_coverage": duration_tables,
     "prior_cost": prior_tables,
     "simulated_regions": region_tables,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from glme.evidence import (
+    combinations,
     comparison,
     coverage,
     durations,
@@ -26,6 +27,7 @@ STUDIES: dict[str, Callable[..., Any]] = {
     "unseen_years": unseen_years.judge,
     "extensions_unseen": extensions.judge,
     "extension_coverage": extensions.coverage,
+    "combination_coverage": combinations.coverage,
     "duration_coverage": durations.coverage,
     "simulated_regions": regions.assess,
     "penalty_search": penalty_search.search,

@@ -88,6 +88,9 @@ class Weighing:
         if len(mean) < FEWEST_DRAWS:
             return
         likelihoods = flat.weights[kept] / mean
+        if observations.are_peaks and model.structure.is_stationary:
+            # Their draws are flat in the logarithm of the rate, and not in the GEV's location.
+            likelihoods *= np.exp(log_sigma[kept] - log_sigma.max())
         covariance = loan.covariance
         if observations.are_peaks or not observations.has_whole_sample:
             covariance = np.cov(self._points.T, aweights=likelihoods)
