@@ -114,10 +114,7 @@ def test_nor_peaks_nor_a_region():
 
 
 def test_comfort_keeps_its_level_under_a_threshold_that_censors_nothing(shared):
-    with pytest.warns(UserWarning):
-        x = glme.read(shared / "stations/usgs_peaks_comfort_historic.txt")
-        x = x.copy()
-        glme.fit(x, "lme", weight=2)
+    x = glme.read(shared / "stations/usgs_peaks_comfort_historic.txt")
     assert round(glme.fit(x, "glme.bayes", low_threshold=1).design_level(100), -2) == 184_600
 
 

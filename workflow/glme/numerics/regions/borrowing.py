@@ -25,7 +25,7 @@ from glme.numerics.posterior.stationary import RECORDS
 from glme.numerics.regions.hierarchy import Mixture, inverse, log_normal, times
 
 # The prior chance that a station does not belong, and the spread of its log L-CV if it does not.
-STRANGER, STRANGER_SPREAD = 0.05, 0.7
+DISCORDANT, DISCORDANT_SPREAD = 0.05, 0.7
 # A sharp prior would leave weight on few draws. So each stands for a normal cloud, whose variance
 # is a share of the station's sampling variance (Liu and West, 2001): the least that leaves enough.
 CLOUD_SHARES = (0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
@@ -54,26 +54,28 @@ def _resampled(weights: Floats) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Loan:
+class RegionalPrior:
     """What a region lends. The station's estimate of `(log L-CV, shape)` has this `covariance`.
 
-    `as_stranger` is the prior chance that it does not belong.
+    `discordant` is the prior chance that it does not belong.
     """
 
     mixture: Mixture
     covariance: Floats
     shape_prior: ShapePrior
-    as_stranger: float = STRANGER
+    discordant: float = DISCORDANT
 
 
-class Weighing:
-    """A station's draws under a loan. So many `draws` count.
+class Reweighting:
+    """A station's draws under a regional prior. So many `draws` count.
 
     `belonging` is the chance that the station is one of the region.
     """
 
-    def __init__(self, observations: Observations, model: Model, loan: Loan, prior: Prior) -> None:
-        self._model, self._loan, self.belonging, self.draws = model, loan, math.nan, 0.0
+    def __init__(
+        self, observations: Observations, model: Model, regional: RegionalPrior, prior: Prior
+    ) -> None:
+        self._model, self._regional, self.belonging, self.draws = model, regional, math.nan, 0.0
         flat = procedure.solve(observations, model, replace(prior, shape=None)).posterior
         if flat is None:
             return
@@ -91,20 +93,20 @@ class Weighing:
         if observations.are_peaks and model.structure.is_stationary:
             # Their draws are flat in the logarithm of the rate, and not in the GEV's location.
             likelihoods *= np.exp(log_sigma[kept] - log_sigma.max())
-        covariance = loan.covariance
+        covariance = regional.covariance
         if observations.are_peaks or not observations.has_whole_sample:
             covariance = np.cov(self._points.T, aweights=likelihoods)
 
-        weights, means, covariances = loan.mixture
-        distances = (self._points[:, 0] - weights @ means[:, 0]) / STRANGER_SPREAD
+        weights, means, covariances = regional.mixture
+        distances = (self._points[:, 0] - weights @ means[:, 0]) / DISCORDANT_SPREAD
         # Student's t with 4 degrees of freedom, so that no L-CV is ruled out.
-        of_lcv = 0.375 * (1 + distances**2 / 4) ** -2.5 / STRANGER_SPREAD
-        of_shape = loan.shape_prior.density(xi[kept])
-        of_shape /= np.trapezoid(loan.shape_prior.densities, SHAPES)
-        # The L-CV tells how likely a stranger is, but a stranger's posterior is the one alone.
+        of_lcv = 0.375 * (1 + distances**2 / 4) ** -2.5 / DISCORDANT_SPREAD
+        of_shape = regional.shape_prior.density(xi[kept])
+        of_shape /= np.trapezoid(regional.shape_prior.densities, SHAPES)
+        # The L-CV tells the chance that it is discordant. If so, its posterior is the one alone.
         alone = of_shape * flat.weights[kept]
         evidence = (likelihoods * of_lcv * of_shape).sum()
-        self._as_stranger = loan.as_stranger * evidence * alone / (alone.sum() or 1)
+        self._as_discordant = regional.discordant * evidence * alone / (alone.sum() or 1)
 
         # Each draw meets one of the prior's parts. The draws close up, to make room for the clouds.
         self._parts = parts = _resampled(weights)[np.resize(_fixed_draws()[0], len(mean))]
@@ -114,8 +116,8 @@ class Weighing:
             self._cloud = share * covariance
             self._clouds = centre + math.sqrt(1 - share) * (self._points - centre)
             logs = log_normal(self._clouds - centres, covariances + self._cloud, parts)
-            self._as_member = (1 - loan.as_stranger) * likelihoods * np.exp(logs)
-            self._weights = self._as_member + self._as_stranger
+            self._as_member = (1 - regional.discordant) * likelihoods * np.exp(logs)
+            self._weights = self._as_member + self._as_discordant
             self.draws = effective_size(self._weights[self._weights > 1e-100])
             if self.draws >= ENOUGH_DRAWS:
                 break
@@ -123,17 +125,17 @@ class Weighing:
             self.belonging = float(self._as_member.sum() / self._weights.sum())
 
     def posterior(self) -> Posterior:
-        thetas, weights = [self._own], [self._as_stranger]
+        thetas, weights = [self._own], [self._as_discordant]
         if self.belonging > 1e-9:
             thetas.append(members := self._draws_as_member())
-            allowed = self._loan.shape_prior.density(members[:, self._places[2]]) > 0
+            allowed = self._regional.shape_prior.density(members[:, self._places[2]]) > 0
             weights.append(allowed * self._as_member.sum() / RECORDS)
         shares = np.concatenate(weights) / sum(map(np.sum, weights))
         return Posterior.of(self._model, np.vstack(thetas), shares)
 
     def _draws_as_member(self) -> Floats:
         """Each cloud, times its part of the prior, is normal again."""
-        _, means, covariances = self._loan.mixture
+        _, means, covariances = self._regional.mixture
         gains = self._cloud @ inverse(covariances + self._cloud)
         factors = np.linalg.cholesky(gains @ covariances)
         chosen = _resampled(self._as_member)
@@ -157,18 +159,20 @@ class Weighing:
 
 @dataclass(frozen=True)
 class RegionalMean(PosteriorMean):
-    loan: Loan | None = None
+    regional: RegionalPrior | None = None
 
     @classmethod
-    def under(cls, loan: Loan, prior: Prior) -> "RegionalMean":
+    def under(cls, regional: RegionalPrior, prior: Prior) -> "RegionalMean":
         """Of the `prior`, the region replaces only the shape's."""
-        own = replace(prior, shape=loan.shape_prior)
-        return cls(REGIONAL.name, REGIONAL.label, REGIONAL.description, prior=own, loan=loan)
+        own = replace(prior, shape=regional.shape_prior)
+        return cls(
+            REGIONAL.name, REGIONAL.label, REGIONAL.description, prior=own, regional=regional
+        )
 
     def solve(self, observations: Observations, model: Model) -> Solution:
-        assert self.loan
-        weighing = Weighing(observations, model, self.loan, self.prior)
-        if weighing.draws < FEWEST_DRAWS:
+        assert self.regional
+        reweighted = Reweighting(observations, model, self.regional, self.prior)
+        if reweighted.draws < FEWEST_DRAWS:
             return Solution(status.IMPRECISE | status.NOT_CONVERGED)
-        flags = status.IMPRECISE if weighing.draws < ENOUGH_DRAWS else status.OK
-        return Solution(flags, posterior := weighing.posterior(), posterior.mean())
+        flags = status.IMPRECISE if reweighted.draws < ENOUGH_DRAWS else status.OK
+        return Solution(flags, posterior := reweighted.posterior(), posterior.mean())

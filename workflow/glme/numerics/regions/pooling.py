@@ -15,7 +15,7 @@ from glme.numerics.model import PLAIN, Model
 from glme.numerics.observations import Observations
 from glme.numerics.posterior.priors import DEFAULT, Prior
 from glme.numerics.posterior.shape_priors import ShapePrior
-from glme.numerics.regions.borrowing import STRANGER, Loan, RegionalMean, Weighing
+from glme.numerics.regions.borrowing import DISCORDANT, RegionalMean, RegionalPrior, Reweighting
 from glme.numerics.regions.hierarchy import Hierarchy
 from glme.numerics.regions.ratios import Sites
 from glme.numerics.regions.sampling import Maxima, Storms, mean_correlation, sampling_errors
@@ -68,7 +68,7 @@ def pool(
     xi += (prior.quantile(np.array(0.5)) - xi) * _PRIOR_YEARS / (_PRIOR_YEARS + years)
     estimates, covariances = sampling_errors(sites, lcv, xi)
 
-    def loans(is_lender: np.ndarray) -> list[Loan]:
+    def regional_priors(is_lender: np.ndarray) -> list[RegionalPrior]:
         def among(stations: Integers) -> Hierarchy:
             lenders = stations[is_lender[stations]]
             return Hierarchy(
@@ -80,18 +80,22 @@ def pool(
             whole if neighbours is None else among(neighbours[k]) for k in range(len(records))
         )
         return [
-            Loan(region.prior_for(k), covariances[k], prior, 1.0 if has_outlier[k] else STRANGER)
+            RegionalPrior(
+                region.prior_for(k), covariances[k], prior, 1.0 if has_outlier[k] else DISCORDANT
+            )
             for k, region in enumerate(regions)
         ]
 
     # In order of length, as records of one length share their simulations.
     order = np.argsort(sites.lengths, kind="stable")
-    lent, belonging = loans(may_lend), np.empty(len(records))
+    lent, belonging = regional_priors(may_lend), np.empty(len(records))
     for k in order:
-        belonging[k] = Weighing(Observations(records[k].values), PLAIN, lent[k], DEFAULT).belonging
+        belonging[k] = Reweighting(
+            Observations(records[k].values), PLAIN, lent[k], DEFAULT
+        ).belonging
     is_unlike = belonging < 0.5
     if (may_lend & ~(belonging >= 0.5)).any():  # It is NaN where a station has no fit.
-        lent = loans(may_lend & (belonging >= 0.5))
+        lent = regional_priors(may_lend & (belonging >= 0.5))
 
     flags = (
         status.EXTREME_SHAPE * is_wild
@@ -115,6 +119,6 @@ def _has_outlier(values: Floats) -> bool:
     return bool(largest > _OUTLIER * next_largest)
 
 
-def _fit(member: Member, loan: Loan, flags: int) -> Fit:
-    fit = member.fit(RegionalMean.under(loan, member.prior))
+def _fit(member: Member, regional: RegionalPrior, flags: int) -> Fit:
+    fit = member.fit(RegionalMean.under(regional, member.prior))
     return replace(fit, _estimate=fit._estimate.flagged(flags))
