@@ -22,6 +22,7 @@ from glme.paper.simulation import count_flags
 MU, SIGMA = 100.0, 30.0
 GAUGED, HISTORIC = range(1981, 2021), range(1901, 1981)
 PERCEIVED_PERIOD, PEAKS_A_YEAR, DRY_SHARE, STATIONS = 30, 3, 0.25, 10
+REGIONS_A_TRIAL = 0.4  # as a region gives many fits
 _DAYS = pd.date_range(str(GAUGED[0]), f"{GAUGED[-1]}-12-31")
 _YEARS = np.array([*HISTORIC, *GAUGED])
 # A covariate that rises unevenly, with the mean and the spread of time in the gauged years.
@@ -166,21 +167,25 @@ def coverage(trials: int, profile_trials: int, seed: int) -> pd.DataFrame:
 
 def measure(chosen: Case, trials: int, profile_trials: int, seed: int) -> dict[str, Any]:
     random = np.random.default_rng([seed, CASES.index(chosen)])
-    wanted, rows = profile_trials if chosen.method == "mle" else trials, list[dict[str, Any]]()
-    while len(rows) < wanted:
+    wanted = profile_trials if chosen.method == "mle" else trials
+    if "region" in chosen.features:
+        wanted = math.ceil(wanted * REGIONS_A_TRIAL)
+    rows = list[dict[str, Any]]()
+    for trial in range(wanted):
         for fit, site in _trial(chosen, random):
             own = levels(fit, DESIGN_PERIOD)
             design = own["design"] if fit._estimator.has_posterior else own["level"]
-            about = {"truth": site.level(), "chance": site.exceedance(design), "status": fit.status}
-            rows.append(own | about)
+            truth = {"truth": site.level(), "chance": site.exceedance(float(design))}
+            rows.append(own | truth | {"trial": trial, "status": fit.status})
     found = pd.DataFrame(rows).astype({"level": float, "lower": float, "upper": float})
-    covered = np.mean((found.lower <= found.truth) & (found.truth <= found.upper))
+    # The stations of a region share its errors, so the trial is the unit.
+    covered = found.truth.between(found.lower, found.upper).groupby(found.trial).mean()
     row = {
         "estimator": chosen.label,
         "trials": len(found),
         "failed": found.level.isna().sum(),
-        "covered": covered,
-        "covered_mcse": math.sqrt(covered * (1 - covered) / len(found)),
+        "covered": covered.mean(),
+        "covered_mcse": covered.std(ddof=0) / math.sqrt(wanted),
         "truth_above": np.mean(found.truth > found.upper),
         "no_interval": (found.upper - found.lower).isna().mean(),
         "exceedance": DESIGN_PERIOD * found.chance.astype(float).mean(),
