@@ -19,6 +19,12 @@ def test_a_drawn_region_has_the_correlation_and_the_lcv_of_its_design(max_stable
 def test_in_a_homogeneous_region_pooling_wins_and_its_intervals_cover():
     cells = regions.assess("homogeneous", 3, 0)
     assert cells.rmse[0] < 0.7 * cells.alone_rmse[0]
-    assert cells.covered[0] > 0.85 and cells.trials.tolist() == [90, 90]
+    assert 0.88 < cells.covered[0] < 0.99 and cells.trials.tolist() == [90, 90]
     (table,) = evidence_tables("simulated_regions", cells)
     assert table.cells.Correlation.tolist() == ["0.0", "0.6"]
+
+    # One limit could be far off, and the other still give this coverage.
+    maxima, _ = regions.draw_region(regions.DESIGNS["homogeneous"][0], np.random.default_rng(0))
+    levels = glme.fit_region(maxima).levels()
+    for limit in (levels.lower, levels.upper):
+        assert 1 < abs(limit / levels.level - 1).mean() / cells.rmse[0] < 3

@@ -185,8 +185,11 @@ def test_refusals(table, options, words):
 
 
 def test_the_study_counts_what_covers():
-    cells = durations.coverage(30, [-0.1], 8, 0)
-    assert cells.period.tolist() == [10, 100] and cells.covered.between(0.7, 1).all()
+    cells = durations.coverage(30, [-0.1], 40, 0)
+    assert cells.period.tolist() == [10, 100] and cells.covered.between(0.9, 0.98).all()
+    # A limit that is far off would never be passed.
+    truth_below = 1 - cells.covered - cells.truth_above
+    assert (cells.truth_above > 0.001).all() and (truth_below > 0.001).all()
     assert (cells.rmse < cells.rmse_alone).all()
     (table,) = evidence_tables("duration_coverage", cells.assign(quick=False))
     assert table.cells["Period"].tolist() == ["10", "100"]
