@@ -1,6 +1,8 @@
+import importlib
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -34,6 +36,20 @@ def require():
             (pytest.fail if os.environ.get("GLME_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
 
     return check
+
+
+@pytest.fixture(scope="session")
+def require_module(require):
+    """Import a library that only `make install-dev` installs, or do as `require` does."""
+
+    def load(name):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return importlib.import_module(name)
+        except ModuleNotFoundError as error:
+            return require(False, f"the module {error.name}")
+
+    return load
 
 
 def tables_in(workdir):
@@ -83,6 +99,13 @@ def build_once(quick_build, tmp_path_factory):
 @pytest.fixture(scope="session")
 def local_build(build_once):
     return build_once("the reader's folder")
+
+
+@pytest.fixture(scope="session")
+def any_build(request):
+    """For a test that only reads: the full build that CI has just made, or else a quick one."""
+    folder = os.environ.get("GLME_FULL_BUILD")
+    return Path(folder) if folder else request.getfixturevalue("local_build")
 
 
 @pytest.fixture(scope="session")

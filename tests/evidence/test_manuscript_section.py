@@ -99,10 +99,11 @@ def test_only_the_study_that_was_quick_is_labelled():
 
 
 @pytest.mark.slow
-def test_the_section_comes_and_goes_with_the_studies_and_never_runs_them(require, tmp_path):
+def test_the_section_comes_and_goes_with_the_studies_and_never_runs_them(
+    require, build_without_data, tmp_path
+):
     require(why_no_pdf(REPORT) is None and shutil.which("pdftotext"), "TeX Live and pdftotext")
-    (tmp_path / "config").mkdir()
-    (tmp_path / "config/config.yaml").write_text("data: {mirrors: []}")
+    shutil.copytree(build_without_data, tmp_path, dirs_exist_ok=True)
     pdf, folder = "results/manuscript/report.pdf", tmp_path / "results/studies"
 
     def run(*command):
@@ -115,11 +116,14 @@ def test_the_section_comes_and_goes_with_the_studies_and_never_runs_them(require
 
     def rebuilt_text():
         assert "Built in" in build()
+        return pdf_text()
+
+    def pdf_text():
         log = (tmp_path / "logs/manuscript.log").read_text(errors="replace")
         assert not re.search("undefined|Overfull|too large", log.split("This is pdfTeX")[-1])
         return " ".join(run("pdftotext", pdf, "-").split()).replace("Years", "years")
 
-    assert "years that the fit" not in rebuilt_text()
+    assert "years that the fit" not in pdf_text()
     for name in ESTIMATORS:
         write_csv(study(name), folder / f"{name}.csv")
     text = rebuilt_text()

@@ -199,9 +199,9 @@ def test_a_distributed_cluster_gives_the_same_numbers():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-def test_the_l_moment_levels_are_those_of_xclim():
-    fitting = pytest.importorskip("xclim.indices.stats")
-    gev = pytest.importorskip("lmoments3.distr").gev
+def test_the_l_moment_levels_are_those_of_xclim(require_module):
+    fitting = require_module("xclim.indices.stats")
+    gev = require_module("lmoments3.distr").gev
     maxima = grid(holes=0.1)
     theirs = fitting.parametric_quantile(fitting.fit(maxima, gev, "PWM"), 0.99, gev).squeeze()
     assert glme.fit_grid(maxima, "lme").r100.to_numpy() == pytest.approx(

@@ -24,8 +24,8 @@ SHOWN = "#station-table tbody tr:not([hidden]) th"
 
 
 @pytest.fixture(scope="module")
-def browser(require):
-    playwright = pytest.importorskip("playwright.sync_api")
+def browser(require, require_module):
+    playwright = require_module("playwright.sync_api")
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     require(program, "Chromium")
     with playwright.sync_playwright() as driver:

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import subprocess
@@ -39,11 +38,6 @@ def reports(tmp_path_factory):
     for name, station in stations.items():
         write_report(station, root / name)
     return {name: (station, root / name) for name, station in stations.items()}
-
-
-def need(present, what):
-    if not present:
-        (pytest.fail if os.environ.get("GLME_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
 
 
 def test_the_page_leads_with_the_answer_and_its_cautions(reports):
@@ -125,8 +119,8 @@ def test_one_huge_value_does_not_round_the_headline_away(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["marked", "unanswered"])
-def test_the_latex_compiles_and_fits_the_page(reports, name, tmp_path):
-    need(shutil.which("pdflatex"), "pdflatex")
+def test_the_latex_compiles_and_fits_the_page(reports, name, require, tmp_path):
+    require(shutil.which("pdflatex"), "pdflatex")
     command = ["pdflatex", "-halt-on-error", f"-output-directory={tmp_path}", "report.tex"]
     done = subprocess.run(
         command, cwd=reports[name][1], stdin=subprocess.DEVNULL, capture_output=True
@@ -142,9 +136,9 @@ def test_every_link_is_to_a_file_of_the_folder(reports):
     assert set(map(unquote, links)) - {"data:,"} == files - {"report.html"}
 
 
-def test_the_page_fits_a_phone(reports):
-    playwright = pytest.importorskip("playwright.sync_api")
-    need(shutil.which("chromium"), "chromium")
+def test_the_page_fits_a_phone(reports, require, require_module):
+    playwright = require_module("playwright.sync_api")
+    require(shutil.which("chromium"), "chromium")
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 360, "height": 740})
