@@ -1,6 +1,7 @@
 # make            set up .venv and build everything; options go in ARGS, as in ARGS=--quick
 # make test       the tests, less the slow ones
 # make test-slow  whole builds, installs into new environments, and Slurm
+# make test-changed  the slow tests and the oldest libraries, less what passed with the same files
 # make test-lowest  the tests and a quick build, with the oldest libraries that glme declares
 # make lint       the style, type, layer and workflow checks
 # make bench      time the estimators and the readers beside other libraries
@@ -16,7 +17,7 @@ FINGERPRINT := $(firstword $(shell { pwd -P; cat pyproject.toml envs/requirement
 INSTALLED := .venv/.installed-$(FINGERPRINT)
 INSTALLED_DEV := $(INSTALLED)-dev
 
-.PHONY: all test test-slow test-lowest lint bench studies pins install-dev
+.PHONY: all test test-slow test-changed test-lowest lint bench studies pins install-dev
 .NOTPARALLEL:
 
 all: $(INSTALLED)
@@ -32,6 +33,10 @@ test: $(INSTALLED)
 
 test-slow: $(INSTALLED_DEV)
 	$(VENV) -m pytest -n auto -m slow $(ARGS)
+
+# ARGS=--renew records in .ci/passed.json what has passed.
+test-changed: $(INSTALLED_DEV)
+	$(VENV) .ci/heavy.py $(ARGS)
 
 # Old libraries draw warnings of deprecation from the newer ones that they use.
 LOWEST := .venv/lowest
