@@ -18,9 +18,12 @@ from glme.render.latex import escape
 from glme.render.tables import Table, to_latex, write_table
 
 AWKWARD_TEXT = r"""[a] *b* \input{x} 5% $y$ #1 & _ ^^5c ~ <|> "q" !` -- Zürich m³/s ฝน ð"""
-needs_latex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs TeX and poppler"
-)
+needs_latex = pytest.mark.usefixtures("latex")
+
+
+@pytest.fixture
+def latex(require):
+    require(shutil.which("pdflatex") and shutil.which("pdftotext"), "TeX and poppler")
 
 
 def fits(factor=1.0, datum=0.0):
