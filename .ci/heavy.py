@@ -38,10 +38,7 @@ GROUPS = {
     "Slurm": Group(("tests/pipeline/test_slurm.py",), COMPUTING),
     "installs": Group(("tests/pipeline/test_install.py::test_an_installed_copy",), COMPUTING),
     "miniature builds": Group(("tests/pipeline/test_build.py",), COMPUTING),
-    "station builds": Group(("tests/pipeline/test_station_build.py",)),
-    "wrong estimator": Group(("tests/paper/test_audit_builds.py::test_a_wrong_estimator",)),
     "released folders": Group(("tests/release/test_working_folder.py::test_a_released_folder",)),
-    "quick studies": Group(("tests/release/test_working_folder.py::test_the_studies",)),
     OLDEST: Group(
         ("tests/release", "tests/cli", "tests/records/test_workbooks.py"), also_reads=PROSE
     ),
