@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import glme
 from glme.common.errors import InputError
+from glme.common.tails import oriented
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators import ESTIMATORS, PAPER_METHODS
@@ -83,12 +84,17 @@ class Analysis:
             is_of_values = not (fit._observations.are_peaks and model.family == GEV)
             if self.model == "stationary" and is_of_values:
                 scale, observed, family = "data", x[model.distribution.is_event(x)], model.family
-                parameters = list(fit.params.values())[: len(family.parameters)]
+                parameters = [*model.signs * list(fit.params.values())][: len(family.parameters)]
+                tail, top = fit.tail, model.distribution.top
             else:
                 scale, observed, family = "gumbel", fit.gumbel_residuals(), GEV
-                parameters = [0.0, 1.0, 0.0]
+                observed = (
+                    observed[model.distribution.is_event(x)] if fit.tail == "lower" else observed
+                )
+                parameters, tail, top = [0.0, 1.0, 0.0], "upper", np.inf
             probability = plotting_positions(len(observed))
-            fitted = family.quantile(probability, *parameters)
+            chances = 1 - probability if tail == "lower" else probability
+            fitted = oriented(np.minimum(family.quantile(chances, *parameters), top), tail)
             return {
                 "method": method,
                 "scale": scale,
@@ -116,9 +122,10 @@ class Analysis:
                 | {"lower": bounds[:, 0], "upper": bounds[:, 1]}
                 | ({"design": fit.design_level(PERIODS, self.at)} if has_posterior(method) else {})
             )
+        below = plotting_positions(len(self.values))
         observed = {
             "method": "observed",
-            "period": 1 / (1 - plotting_positions(len(self.values))),
+            "period": 1 / (below if self._fit(methods[0]).tail == "lower" else 1 - below),
             "level": np.sort(self.moved_values(methods[0])),
         }
         return _stack([*curves, observed])
@@ -188,7 +195,8 @@ class Analysis:
         structure = fit._model.structure
         mu, sigma = structure.mu_and_sigma(fit._theta, structure.point(self._each_year))
         new_mu, new_sigma = structure.mu_and_sigma(fit._theta, structure.point(self.at))
-        moved = new_mu + (self.values - mu) * new_sigma / sigma
+        moved = new_mu + (oriented(self.values, fit.tail) - mu) * new_sigma / sigma
+        moved = oriented(np.minimum(moved, fit._model.distribution.top), fit.tail)
         return np.where(fit._model.distribution.is_event(self.values), moved, self.values)
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from glme.grids.maxima import AnnualMaxima
 
 _FLAGS = ["periods", "location", "scale", "at", "prior", "slopes", "distribution", "weight"]
-_FLAGS += ["year_start", "months", "completeness", "step", "missing"]
+_FLAGS += ["year_start", "months", "completeness", "step", "missing", "tail"]
 _PICTURES = (".png", ".pdf", ".svg")
 _WEIGHTED_PRIOR = (
     f"{LEADER} has no penalty, so --weight raises its prior to that power. `glme fit` takes no "
@@ -134,12 +134,12 @@ def _fit(
     from glme.grids.from_file import READ_AT_ONCE, covariate_of
 
     maxima, changes = found.values, trend or settings.predictors
-    (method,) = settings.methods or [baseline("trend" if changes else "stationary")]
+    (method,) = settings.methods or [baseline("trend" if changes else "stationary", settings.tail)]
     if not settings.methods:
         tell("Note", [f"The method is {method}. For design levels, give --method {LEADER}."])
     prior = settings.prior or "auto"
     if method == LEADER:
-        prior, reason, _ = choose_prior(settings.prior, quantity_in(maxima))
+        prior, reason, _ = choose_prior(settings.prior, quantity_in(maxima), settings.tail)
         tell("Note", [reason])
         if settings.weight not in (1, "cv") and prior != "none":
             tell("Warning", [_WEIGHTED_PRIOR])
@@ -172,6 +172,7 @@ def _fit(
         slopes=settings.slopes,
         prior=prior,
         distribution=settings.distribution,
+        tail=settings.tail,
         missing=[code for code in settings.missing if code.upper() == "NA"],
     )
 

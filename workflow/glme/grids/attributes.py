@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from glme.common.tails import if_lower, worded
 from glme.grids.cells import Fitter
 from glme.numerics.status import STATUSES
 from glme.numerics.structure import TIME
@@ -35,7 +36,7 @@ def of_dataset(fitter: Fitter, where: str) -> dict[str, Any]:
         attrs["prior"] = fitter.estimator.prior.shape.name  # type: ignore[attr-defined]
     if model.structure.first_year is not None:
         attrs["trend_time"] = f"{TIME} is 1 in {model.structure.first_year:g}"
-    return attrs | ({"levels_at": where} if where else {})
+    return attrs | if_lower(model.tail) | ({"levels_at": where} if where else {})
 
 
 def of_variable(name: str, fitter: Fitter, source: dict[Any, Any], where: str) -> dict[str, Any]:
@@ -43,6 +44,7 @@ def of_variable(name: str, fitter: Fitter, source: dict[Any, Any], where: str) -
     unit = {"units": source["units"]} if "units" in source else {}
     if level := re.fullmatch(r"(r|design)(\d.*)", name):
         kind = "return level" if level[1] == "r" else "design level"
+        kind = f"low {kind}" if fitter.model.tail == "lower" else kind
         subject = f" of {source['long_name']}" if "long_name" in source else ""
         return unit | {
             "long_name": f"{level[2]}-year {kind}{subject} {where}".rstrip(),
@@ -65,7 +67,10 @@ def of_variable(name: str, fitter: Fitter, source: dict[Any, Any], where: str) -
     if term := re.fullmatch(r"(mu|sigma)(\d+)", name):
         return _of_coefficient(term[1], int(term[2]), fitter, unit)
     has_unit = name in ("mu", "sigma") and not fitter.model.family.needs_positive_values
-    return {"long_name": _NAMES[name], **(unit if has_unit else {"units": "1"})}
+    return {
+        "long_name": worded(_NAMES[name], fitter.model.tail),
+        **(unit if has_unit else {"units": "1"}),
+    }
 
 
 def _of_coefficient(stem: str, place: int, fitter: Fitter, unit: dict[str, Any]) -> dict[str, Any]:

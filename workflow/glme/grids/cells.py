@@ -80,7 +80,8 @@ class Fitter:
         names += map(design_column, self.periods) if self.has_design_levels else []
         names += ["weight"] if self.estimator.is_cross_validated else []
         kinds = dict.fromkeys(names, float) | {"status": np.int32, "usable": bool, "n": np.int32}
-        return kinds | ({"dry": float} if self.has_design_levels and self.may_be_dry else {})
+        knows_dry_years = self.has_design_levels or self.model.tail == "lower"
+        return kinds | ({"dry": float} if knows_dry_years and self.may_be_dry else {})
 
     def __call__(self, maxima: np.ndarray, *covariates: np.ndarray) -> tuple[np.ndarray, ...]:
         """The `outputs`. Time is the last axis of each array."""
@@ -130,7 +131,8 @@ class Fitter:
             point = self.at or {name: column[-1] for name, column in own.items()}
             for name, column in self._fit(values, model, point).items():
                 found[name][cells] = column
-        flags[(lowest == 0) & (flags & status.NO_ESTIMATE == 0)] |= status.ZERO_MAXIMUM
+        is_dry = (lowest == 0) & (self.may_be_dry or self.model.tail == "upper")
+        flags[is_dry & (flags & status.NO_ESTIMATE == 0)] |= status.ZERO_MAXIMUM
 
     @staticmethod
     def _alike(

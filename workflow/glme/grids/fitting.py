@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from glme.common.errors import InputError
+from glme.common.tails import Tail
 from glme.grids import attributes
 from glme.grids.axes import along, years_along
 from glme.grids.cells import Fitter
@@ -44,12 +45,13 @@ def fit_grid(
     distribution: str = "gev",
     cores: int | None = None,
     missing: float | str | Sequence[float | str] = (),
+    tail: Tail = "upper",
 ) -> xr.Dataset:
     """Fit each cell of a grid of annual maxima. If dask backs the grid, the result is lazy.
 
     Args:
         maxima: NaN is a missing year. A cell that cannot be fitted gets NaN and a `status`.
-        method, penalty, weight, slopes, prior, distribution: As for `fit`.
+        method, penalty, weight, slopes, prior, distribution, tail: As for `fit`.
         dim: The dimension of the years. They may be in any order, but none may occur twice.
         periods: The return periods, in years, of the variables `r100` and so on.
         trend: Fit the trend model, with `t = year - the grid's first year + 1` in every cell.
@@ -89,12 +91,12 @@ def fit_grid(
     structure = structure_for(
         maxima.sizes[dim], years if trend else None, roles[0], roles[1], slopes
     )
-    model = model_for(structure, distribution, 0)
+    model = model_for(structure, distribution, 0, tail)
     point, where = _point(structure, at, columns)
     columns = {TIME: xr.Variable(dim, structure.covariates[TIME])} if trend else columns
 
     described = SimpleNamespace(attrs={"quantity": quantity_in(maxima)})
-    (estimator,) = estimators_for(described, [method], penalty, weight, prior)
+    (estimator,) = estimators_for(described, [method], penalty, weight, prior, tail)
     support.require(estimator.name, estimator.kind, model, support.features_of(None, model))
     inputs = [maxima.variable, *columns.values()]
     if is_lazy := any(each.chunks for each in inputs):
@@ -134,7 +136,7 @@ def fit_grid(
 def _cautions(fitter: Fitter, maxima: xr.DataArray, prior: Any, cores: int | None) -> Iterator[str]:
     estimator, is_bayes = fitter.estimator, fitter.has_design_levels
     name = estimator.name
-    if holds_minima(maxima):
+    if holds_minima(maxima) and fitter.model.tail == "upper":
         yield MINIMA
     if is_bayes and estimator.weight != 1 and estimator.prior.shape.is_flat:  # type: ignore[attr-defined]
         yield "The weight has no effect, as there is no prior to weigh."

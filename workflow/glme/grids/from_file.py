@@ -8,6 +8,7 @@ from dask.array.core import normalize_chunks
 
 from glme.common.errors import InputError
 from glme.common.phrases import count
+from glme.common.tails import worded
 from glme.grids.files import places_of, variable_of
 from glme.grids.maxima import YEAR, AnnualMaxima, annual_maxima, numbers_among
 from glme.numerics.status import STATUSES
@@ -36,7 +37,12 @@ def maxima_of(
     with netcdf.if_damaged("a CF file"):
         axis, places = axis_of(dataset, time, stored, log), places_of(dataset, stored, dim)
         values = netcdf.unpacked(_chunked(stored, dim, axis).drop_vars(stored.coords), missing)
-    found = annual_maxima(values, dim, axis, options, log)
+    try:
+        found = annual_maxima(values, dim, axis, options, log)
+    except InputError as refusal:
+        raise InputError(worded(str(refusal), options.tail)) from None
+    log.notes = [worded(text, options.tail) for text in log.notes]
+    log.warnings = [worded(text, options.tail) for text in log.warnings]
     own = {
         name: place
         for name, place in places.items()
@@ -95,4 +101,4 @@ def account(levels: xr.Dataset) -> Iterator[str]:
         )
     for bit, (name, meaning) in enumerate(STATUSES.items()):
         if cells := int(np.sum(flags >> bit & 1)):
-            yield f"{count(cells, 'cell')}, {name}: {meaning}"
+            yield f"{count(cells, 'cell')}, {name}: {worded(meaning, levels.attrs.get('tail', 'upper'))}"

@@ -61,6 +61,7 @@ def level_map(levels: xr.Dataset, name: str) -> Figure:
     axes.set(xlabel=_label(east), ylabel=_label(north))
     attrs = levels[name].attrs
     kind = "design level" if name.startswith("design") else "level"
+    kind = f"low {kind}" if "tail" in levels.attrs else kind
     title = f"{attrs['return_period_years']:g}-year {kind}"
     bar = figure.colorbar(drawn, ax=axes, extend="both", shrink=0.8)
     bar.set_label(axis_label(title, str(attrs.get("units", ""))))

@@ -70,7 +70,7 @@ def annual_maxima(
         )
     if rule.start != 1:
         log.note(str(rule))
-    return _largest(values, dim, times.stamps, shares, rule, keeps_codes(options.missing))
+    return _largest(values, dim, times.stamps, shares, rule, options)
 
 
 def keeps_codes(missing: tuple[str, ...]) -> bool:
@@ -119,7 +119,7 @@ def _largest(
     stamps: np.ndarray,
     shares: np.ndarray,
     rule: YearRule,
-    keeps_codes: bool,
+    options: ReadOptions,
 ) -> AnnualMaxima:
     years, is_wanted = rule.years(stamps), in_months(stamps, rule.months)
     if not is_wanted.any():
@@ -129,10 +129,12 @@ def _largest(
     yearly = summaries.by_group(values.data, shares, rows)
     has_values = yearly["repeats"] > 0
     is_whole = has_values & rule.is_complete(yearly["share"])
-    maxima = np.where(is_whole, yearly["highest"], np.nan)
+    maxima = np.where(is_whole, yearly["lowest" if options.tail == "lower" else "highest"], np.nan)
     # A code that the file does not declare must reach the fit, which flags its cell.
     whole = summaries.merged(yearly)
-    is_coded = whole.map_blocks(_has_low_code, keeps_codes, meta=np.empty((0,) * whole.ndim, bool))
+    is_coded = whole.map_blocks(
+        _has_low_code, keeps_codes(options.missing), meta=np.empty((0,) * whole.ndim, bool)
+    )
     is_code = is_coded & (yearly["lowest"] == whole["lowest"])
     maxima = np.where(is_code, missing_codes.USUAL, maxima)
 

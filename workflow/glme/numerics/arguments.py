@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from glme.common.errors import InputError, TooFewValues
 from glme.common.phrases import plain
+from glme.common.tails import Tail
 from glme.numerics import checks
 from glme.numerics.by_year import Years, in_order_of, latest_of, warn_of_repeats, years_of
 from glme.numerics.distributions import GEV
@@ -87,21 +88,24 @@ def structure_for(
     return structure
 
 
-def model_for(structure: Structure, distribution: str, eta: int) -> Model:
+def model_for(structure: Structure, distribution: str, eta: int, tail: Tail = "upper") -> Model:
+    if tail not in ("upper", "lower"):
+        raise InputError(f"The tail is 'upper' for maxima or 'lower' for minima, not {tail!r}.")
     if not (isinstance(eta, Integral) and 0 <= eta <= HIGHEST_ETA):
         raise InputError(
             f"eta, the order of the LH-moments, is a whole number from 0 to {HIGHEST_ETA}, "
             f"not {eta!r}."
         )
     if distribution == GEV.name:
-        return Model(GEV, structure, int(eta)) if eta or structure is not CONSTANT else PLAIN
+        is_plain = not eta and structure is CONSTANT and tail == "upper"
+        return PLAIN if is_plain else Model(GEV, structure, int(eta), tail)
     from glme.numerics.distributions.families import FOR_STATIONS, distribution_named
 
-    return Model(distribution_named(distribution, FOR_STATIONS), structure, int(eta))
+    return Model(distribution_named(distribution, FOR_STATIONS), structure, int(eta), tail)
 
 
 def require_positive(x: Floats, model: Model) -> None:
-    if model.family.needs_positive_values and x.min() <= 0:
+    if model.family.needs_positive_values and x.min() <= 0 and model.tail == "upper":
         raise InputError(
             f"The {model.family.title} distribution takes logarithms, but {np.sum(x <= 0)} of "
             "the values are 0 or less. Choose another, such as the GEV with a low threshold."

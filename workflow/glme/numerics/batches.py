@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from glme.common.tails import oriented
 from glme.numerics import status, support
 from glme.numerics.combine import fit_model
 from glme.numerics.estimators.base import Estimator, is_mostly_zero
@@ -43,51 +44,61 @@ def fit_samples(
     any_sample = Observations(np.empty(0), covariates)
     for each in estimators:
         support.require(each.name, each.kind, model, support.features_of(None, model))
-    level_names = [level_column(period) for period in periods]
+    names = [level_column(period) for period in periods]
+    names += map(design_column, periods) if with_design_levels else []
 
-    if all(e.is_compiled(any_sample, model) and not e.is_cross_validated for e in estimators):
-        table = np.vstack([each.encoded for each in estimators])
-        results = fit_batch(samples, model.structure, table, cores)
-        if not samples.all():
-            results[is_mostly_zero(samples), :, FLAGS] += status.MOSTLY_ZERO
-        results = results.reshape(-1, len(model.names) + 2)
-        thetas, flags, chosen = results[:, :OBJECTIVE], results[:, FLAGS].astype(int), {}
-        at_point = model.parameters_at(thetas, point)
-        levels = [model.distribution.return_level(period, *at_point) for period in periods]
-    else:
-        level_names += map(design_column, periods) if with_design_levels else []
+    def fit_one(task: tuple[Floats, Estimator]) -> list[float]:
+        fit = fit_model(Observations(task[0], covariates), model, task[1], may_be_dry)
+        flags, levels = fit._estimate.flags, [*fit._model.return_level(fit._theta, periods, point)]
+        if with_design_levels:
+            is_known = fit.usable and np.isfinite([*point.values()]).all()
+            if is_known and fit._posterior.is_rough_at(max(periods), point):
+                flags |= status.IMPRECISE
+            levels += [
+                fit._posterior.design_level(T, point) if is_known else np.nan for T in periods
+            ]
+        about = flags, fit.usable, fit.weight, fit.params.get("dry", 0.0)
+        return [*about, *fit._theta[: len(model.names)], *levels]
 
-        def fit_one(task: tuple[Floats, Estimator]) -> list[float]:
-            fit = fit_model(Observations(task[0], covariates), model, task[1], may_be_dry)
-            row = [fit._estimate.flags, fit.weight, fit.params.get("dry", 0.0)]
-            row += [*fit._theta[: len(model.names)]]
-            row += [*fit._model.return_level(fit._theta, periods, point)]
-            if with_design_levels:
-                is_known = fit.usable and np.isfinite([*point.values()]).all()
-                if is_known and fit._posterior.is_rough_at(max(periods), point):
-                    row[0] = fit._estimate.flags | status.IMPRECISE
-                row += [
-                    fit._posterior.design_level(T, point) if is_known else np.nan for T in periods
-                ]
-            return row
-
-        tasks = [(x, each) for x in np.array(samples, dtype=float) for each in estimators]
+    def one_by_one(chosen: Floats) -> tuple[Floats, ...]:
+        """By fit: the flags, `usable`, the weight, `dry`, `theta`, and the levels by period."""
+        tasks = [(x, each) for x in np.array(chosen, dtype=float) for each in estimators]
         # Only the posterior's work is done outside Python's lock.
         threads = (cores or available_cores()) if any(e.has_posterior for e in estimators) else 1
-        pool, end = ThreadPoolExecutor(threads), 3 + len(model.names)
+        pool, end = ThreadPoolExecutor(threads), 4 + len(model.names)
         try:
             rows = list((pool.map if threads > 1 else map)(fit_one, tasks))
         finally:
             pool.shutdown(cancel_futures=True)
-        table = np.reshape(rows, (len(tasks), end + len(level_names)))
-        flags, thetas, levels = table[:, 0].astype(int), table[:, 3:end], [*table[:, end:].T]
-        chosen = {"weight": table[:, 1]} if any(e.is_cross_validated for e in estimators) else {}
-        chosen |= {"dry": table[:, 2]} if table[:, 2].any() else {}
+        table = np.reshape(rows, (len(tasks), end + len(names)))
+        return *table[:, :4].T, table[:, 4:end], table[:, end:].T
 
+    levels: Any
+    if all(e.is_compiled(any_sample, model) and not e.is_cross_validated for e in estimators):
+        table = np.vstack([each.encoded for each in estimators])
+        results = fit_batch(oriented(samples, model.tail), model.structure, table, cores)
+        if not samples.all():
+            results[is_mostly_zero(samples), :, FLAGS] += status.MOSTLY_ZERO
+        results = results.reshape(-1, len(model.names) + 2)
+        thetas, flags, dry = results[:, :OBJECTIVE], results[:, FLAGS].astype(int), np.empty(0)
+        usable = status.is_usable(flags, model.tail_index(thetas))
+        at_point = model.parameters_at(thetas, point)
+        levels = [model.distribution.return_level(period, *at_point) for period in periods]
+        if model.tail == "lower" and may_be_dry:
+            least = samples.min(axis=1)
+            levels = np.minimum(levels, np.where(least >= 0, 0, np.inf).repeat(len(estimators)))
+            # The kernels know nothing of dry years.
+            rows, dry = (least == 0).repeat(len(estimators)), np.zeros(len(flags))
+            found = one_by_one(samples[least == 0])
+            flags[rows], usable[rows], _, dry[rows], thetas[rows], levels[:, rows] = found
+    else:
+        flags, usable, weights, dry, thetas, levels = one_by_one(samples)
+
+    chosen = {"weight": weights} if any(e.is_cross_validated for e in estimators) else {}
     return Columns(
-        dict(zip(model.names, model.structure.coefficients(thetas).T, strict=True)),
-        dict(zip(level_names, levels, strict=True)),
-        flags,
-        status.is_usable(flags, model.tail_index(thetas)),
-        chosen,
+        dict(zip(model.names, model.coefficients(thetas).T, strict=True)),
+        {name: oriented(each, model.tail) for name, each in zip(names, levels, strict=True)},
+        flags.astype(int, copy=False),
+        usable.astype(bool, copy=False),
+        chosen | ({"dry": dry} if dry.any() else {}),
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from glme.common.phrases import count, listing, plain, significant
+from glme.common.tails import oriented, worded
 from glme.numerics import status, support
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.combine import fit_model, refit
@@ -29,7 +30,8 @@ def flag_meanings(fit: Fit) -> list[str]:
 
 
 def why_unusable(fit: Fit) -> str:
-    return " ".join(flag_meanings(fit)) or "Its tail is as heavy as can be fitted. Check the data."
+    text = " ".join(flag_meanings(fit)) or "Its tail is as heavy as can be fitted. Check the data."
+    return worded(text, fit.tail)
 
 
 def to_design_for(fit: Fit, at: Any = None) -> float:
@@ -42,16 +44,17 @@ def cautions(fit: Fit, at: Any = None) -> list[str]:
     """For its 100-year level there."""
     if not fit.usable:
         return [why_unusable(fit), *fit._observations.doubts]
-    return [
+    texts = [
         *flag_meanings(fit),
         *_of_bounds(fit),
         *_of_level(fit, at),
         *(_of_trend(fit) if fit._model.structure.is_stationary else _of_slopes(fit, at)),
-        *_of_zeros(fit),
+        *(_of_low_flows(fit, at) if fit.tail == "lower" else _of_zeros(fit)),
         *_of_basis(fit),
         *support.weakness(fit._estimator.kind, fit._model.distribution.name),
         *fit._observations.doubts,
     ]
+    return [worded(text, fit.tail) for text in texts]
 
 
 def _of_bounds(fit: Fit) -> Iterator[str]:
@@ -75,10 +78,12 @@ def _of_level(fit: Fit, at: Any) -> Iterator[str]:
             f"The fitted tail is so heavy that its variance is infinite (shape {xi:.2f}, in "
             "Hosking's sign). One more large year could move the level far."
         )
-    observations, level = fit._observations, to_design_for(fit, at)
-    middle, largest = np.median(observations.values), observations.rows.lower.max()
+    observations, level = fit._observations, oriented(to_design_for(fit, at), fit.tail)
+    middle = oriented(np.median(observations.values), fit.tail)
+    largest = oriented(observations.rows.lower, fit.tail).max()
     if level - middle > _MOST_HEIGHTS * (largest - middle):
-        yield f"The level is far above anything observed, which was at most {plain(largest)}."
+        observed = plain(oriented(largest, fit.tail))
+        yield f"The level is far above anything observed, which was at most {observed}."
     if level < middle:
         yield "The model puts the level below the median of the record. Check that it should."
     if MOST_RECORD_LENGTHS * (length := round(observations.years)) < DESIGN_PERIOD:
@@ -103,7 +108,7 @@ def _of_slopes(fit: Fit, at: Any) -> Iterator[str]:
     """A slope can rest on a value at either end of the record, or on one that is far too low."""
     observations, structure = fit._observations, fit._model.structure
     steady = refit(fit, structure=None)
-    if steady.usable and to_design_for(fit, at) < to_design_for(steady):
+    if steady.usable and oriented(to_design_for(fit, at) - to_design_for(steady), fit.tail) < 0:
         yield (
             "A stationary model gives a higher level. To design from this one is to rely on the "
             "fitted change."
@@ -118,10 +123,9 @@ def _of_slopes(fit: Fit, at: Any) -> Iterator[str]:
         if all(map(np.ptp, rest.covariates.values())):
             without = refit(fit, observations.of_values(rows != row), rest)
             if without.usable:
-                moves[row] = (
-                    without._model.return_level(without._theta, DESIGN_PERIOD, point) - level
-                )
-    height = level - fit.return_level(2, at)
+                other = without._model.return_level(without._theta, DESIGN_PERIOD, point)
+                moves[row] = oriented(other, fit.tail) - level
+    height = oriented(level - fit.return_level(2, at), fit.tail)
     if moves and abs(moves[row := max(moves, key=lambda row: abs(moves[row]))]) > height / 3:
         yield (
             f"The fitted change rests heavily on one value ({_name(fit, rows == row)}). Without "
@@ -140,6 +144,26 @@ def _of_zeros(fit: Fit) -> Iterator[str]:
         yield (
             f"{np.sum(x == 0)} values are 0, and were fitted like any other. If they are dry "
             f"years, {BAYES.name} allows for that."
+        )
+
+
+def _of_low_flows(fit: Fit, at: Any) -> Iterator[str]:
+    if fit._model.distribution.top != 0:
+        return
+    if dry := fit.params.get("dry"):
+        yield (
+            f"The minimum is 0 in {round(dry * fit.n)} of {fit.n} years. Such a year counts as dry, "
+            f"with the same chance in every year, so levels are 0 from {1 / dry:.3g} years on. If "
+            "a 0 stands for a missing value, leave it out."
+        )
+    if np.isnan(fit._theta[0]):
+        yield "The other years give no fit, so only the levels that are 0 are known."
+    elif (dry or 0) < 1 / DESIGN_PERIOD and (
+        to_design_for(fit, at) == 0 or fit.return_level(DESIGN_PERIOD, at) == 0
+    ):
+        yield (
+            f"The fit reaches 0 within {DESIGN_PERIOD} years, and its levels are held at that bound. "
+            "If these values can be negative, give a unit that says what they are, such as degC."
         )
 
 

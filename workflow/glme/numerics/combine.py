@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from glme.common.tails import oriented
 from glme.numerics import checks, status, support
-from glme.numerics.distributions.compound import WithDryYears
+from glme.numerics.distributions.compound import LowFlows, WithDryYears
 from glme.numerics.estimators import Estimator
 from glme.numerics.estimators.base import Estimate, is_mostly_zero
 from glme.numerics.estimators.cross_validation import cross_validated
+from glme.numerics.minima import FitOfMinima
 from glme.numerics.model import Model
 from glme.numerics.observations import Observations
 from glme.numerics.result import Fit
@@ -16,6 +18,8 @@ from glme.numerics.starts import stationary_form
 from glme.numerics.structure import Structure
 
 _TOO_DRY = status.MOSTLY_ZERO | status.TOO_FEW_YEARS
+# With this share of dry years, the low flows of 10 years and more are 0 whatever the others say.
+_OFTEN_DRY = 0.1
 
 
 def fit_model(
@@ -24,6 +28,8 @@ def fit_model(
     """Unless the values `may_be_dry`, a 0 is a value like any other, as a temperature's is."""
     features = support.features_of(observations, model)
     support.require(estimator.name, estimator.kind, model, features)
+    if model.tail == "lower":
+        return _fit_minima(observations, model, estimator, may_be_dry)
     if estimator.is_cross_validated:
         estimator = cross_validated(estimator, observations, model)
     x = observations.values
@@ -35,11 +41,39 @@ def fit_model(
     return Fit(observations, model, estimator, estimator.estimate(observations, model))
 
 
+def _fit_minima(
+    observations: Observations, model: Model, estimator: Estimator, may_be_dry: bool
+) -> Fit:
+    if estimator.has_posterior and estimator.prior.levels:  # type: ignore[attr-defined]
+        support.require_maxima(model.tail, "a belief about a level")
+    x, of_wet = observations.values, replace(model, tail="upper")
+    is_wet = np.ones(len(x), bool)
+    if may_be_dry and x.min() >= 0:
+        is_wet = x > 0
+        model = replace(model, distribution=LowFlows(model.distribution, not is_wet.all()))
+    wet, dry = observations.of_values(is_wet), [] if is_wet.all() else [np.mean(~is_wet)]
+    fewest, mirror = max(checks.MIN_SIZE, 2 * len(of_wet.names)), None
+    if not dry or (is_wet.sum() >= fewest and all(map(np.ptp, wet.covariates.values()))):
+        if dry and wet.covariates:
+            of_wet = replace(of_wet, structure=model.structure.of_rows(is_wet))
+        mirrored = replace(wet, values=oriented(wet.values, model.tail))
+        mirror = fit_model(mirrored, of_wet, estimator, may_be_dry=False)
+    is_often_dry = sum(dry) >= _OFTEN_DRY
+    if mirror and (mirror.usable or not is_often_dry):
+        theta = np.append(model.structure.adopted(mirror._theta, of_wet.structure), dry)
+        estimate = mirror._estimate._replace(theta=theta)
+        return FitOfMinima(observations, model, mirror._estimator, estimate, mirror)
+    estimate = Estimate.none(model, status.OK if is_often_dry else status.TOO_FEW_YEARS)
+    estimate.theta[-1:] = dry
+    return FitOfMinima(observations, model, estimator, estimate, None)
+
+
 def refit(
     fit: Fit, observations: Observations | None = None, structure: Structure | None = None
 ) -> Fit:
     """By the same method, with these parts in place of its own. No structure means no slopes."""
-    observations, is_dry = observations or fit._observations, "dry" in fit.params
+    observations = observations or fit._observations
+    is_dry = isinstance(fit._model.distribution, WithDryYears | LowFlows)
     model = replace(
         fit._model, distribution=fit._model.family if is_dry else fit._model.distribution
     )

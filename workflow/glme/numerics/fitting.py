@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from glme.common.errors import InputError
-from glme.numerics import checks, status
+from glme.common.tails import Tail
+from glme.numerics import checks, status, support
 from glme.numerics.arguments import model_for, observations_for, require_positive, structure_for
 from glme.numerics.batches import fit_samples
 from glme.numerics.by_year import years_in, years_of
@@ -30,11 +31,22 @@ def is_flow_or_rain(values: Any) -> bool:
 
 
 def estimators_for(
-    values: Any, methods: Sequence[str], penalty: Penalty | None, weight: Any, prior: Any
+    values: Any,
+    methods: Sequence[str],
+    penalty: Penalty | None,
+    weight: Any,
+    prior: Any,
+    tail: Tail,
 ) -> list[Estimator]:
+    if tail == "upper" and getattr(values, "attrs", {}).get("tail") == "lower":
+        checks.warn(
+            "These values were read as minima, but are fitted as maxima. Give tail='lower'."
+        )
     if isinstance(prior, str) and prior == "auto":
         prior = "default"
-        if BAYES.name in methods and not is_flow_or_rain(values):
+        if BAYES.name in methods and tail == "lower":
+            prior = "none"
+        elif BAYES.name in methods and not is_flow_or_rain(values):
             checks.warn(
                 "These values are neither flow nor rain, so the default prior was not used. "
                 "Choose one with prior=, such as prior='none'."
@@ -59,6 +71,7 @@ def fit(
     historic: Historic | Sequence[Historic] | None = None,
     censored: Sequence[Limits] | Mapping[int, Limits] | None = None,
     low_threshold: float | None = None,
+    tail: Tail = "upper",
 ) -> Fit:
     """Fit a distribution to annual maxima, by a method of Shin et al. (2025) or a classic one.
 
@@ -89,6 +102,10 @@ def fit(
         censored: Further years, each known only as `(lower, upper)`, with None for an open end.
             With a trend or covariates, give them by year, as `{1975: (None, 50)}`.
         low_threshold: A value under this counts only as being under it, and cannot steer the tail.
+        tail: "lower" fits annual minima. A level is then that which a year's minimum falls below
+            with the chance `1 / period`, and "auto" puts no prior on the shape. If no value is
+            negative, no level is, and years of 0 have their own chance, `dry`; unless `glme.read`
+            found that `x` is neither flow nor rain.
 
     Raises:
         InputError: A `ValueError` that says what is wrong with the input, or which of its choices
@@ -99,10 +116,12 @@ def fit(
     >>> result.status, round(result.params["xi"], 3), round(result.return_level(100), 1)
     ('ok', -0.314, 126.1)
     """
-    (estimator,) = estimators_for(x, [method], penalty, weight, prior)
+    (estimator,) = estimators_for(x, [method], penalty, weight, prior, tail)
     values = checks.sample(x).copy()
     structure = structure_for(len(values), time, location, scale, slopes, labels := years_of(x))
-    model = model_for(structure, distribution, eta)
+    model = model_for(structure, distribution, eta, tail)
+    if tail == "lower" and not (historic is None and censored is None and low_threshold is None):
+        support.require_maxima(tail, support.HISTORY)
     covariates: dict[str, Any] = {}
     for role, given in (("location", location), ("scale", scale)):
         covariates |= {} if given is None else by_name(given, role)
@@ -128,6 +147,7 @@ def fit_many(
     eta: int = 0,
     periods: Sequence[float] = PERIODS,
     cores: int | None = None,
+    tail: Tail = "upper",
 ) -> "pd.DataFrame":
     """Fit many samples of one length, a row a sample, and give a row a sample as `Fit.row` does.
 
@@ -137,9 +157,9 @@ def fit_many(
     Args:
         samples: A table of maxima. All its rows share `time` or the covariates.
         method: A name or a list of them. A `penalty` goes to the "glme" and "gmle" among them.
-        time, location, scale, penalty, weight, slopes, prior, distribution, eta: As for `fit`.
-            With `weight="cv"`, a last column gives each fit's `weight`. If a posterior finds dry
-            years, a last column gives their chance, `dry`.
+        time, location, scale, penalty, weight, slopes, prior, distribution, eta, tail: As for `fit`.
+            With `weight="cv"`, a last column gives each fit's `weight`. If a posterior, or any fit
+            of minima, finds dry years, a last column gives their chance, `dry`.
         periods: The return periods, in years, of the columns `r50` and so on.
         cores: By default all that the process is given. The results do not depend on it.
 
@@ -150,7 +170,7 @@ def fit_many(
     import pandas as pd  # here, so that a single fit does not wait for it
 
     names = [str(name) for name in np.atleast_1d(method)]
-    estimators = estimators_for(samples, names, penalty, weight, prior)
+    estimators = estimators_for(samples, names, penalty, weight, prior, tail)
     return_periods = np.atleast_1d(checks.periods(periods))
     values = checks.as_floats(samples, "The samples")
     if values.ndim != 2:
@@ -161,7 +181,9 @@ def fit_many(
     checks.size(n, n)
     checks.annual_dates(getattr(samples, "columns", None))
     labels = years_in(getattr(samples, "columns", None))
-    model = model_for(structure_for(n, time, location, scale, slopes, labels), distribution, eta)
+    model = model_for(
+        structure_for(n, time, location, scale, slopes, labels), distribution, eta, tail
+    )
     point, cores = model.structure.point(None), checks.cores(cores)
     found = fit_samples(
         values, model, estimators, return_periods, point, cores, is_flow_or_rain(samples)

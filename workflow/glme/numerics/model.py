@@ -4,8 +4,10 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from glme.common.tails import Tail, oriented
 from glme.numerics.distributions import GEV, Distribution
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.moments import Moments, moments_of
@@ -16,12 +18,14 @@ from glme.numerics.structure import CONSTANT, Point, Structure
 class Model:
     """It holds no data. `theta` is the structure's coefficients, and then the other parameters.
 
-    With `eta`, its moments are the LH-moments of that order.
+    With `eta`, its moments are the LH-moments of that order. With the lower `tail`, `theta` and the
+    levels are those of minus the values.
     """
 
     distribution: Distribution = GEV
     structure: Structure = CONSTANT
     eta: int = 0
+    tail: Tail = "upper"
 
     @property
     def family(self) -> Distribution:
@@ -41,6 +45,16 @@ class Model:
     def searched(self) -> list[int]:
         """The places in `theta` that the observations do not give outright."""
         return [k for k, name in enumerate(self.names) if name not in self.distribution.counted]
+
+    @functools.cached_property
+    def signs(self) -> Floats:
+        """Of each parameter as users see it: a location or a skew is that of the values as given."""
+        is_odd = [name.startswith("mu") or name == "skew" for name in self.names]
+        return np.where(is_odd, oriented(1.0, self.tail), 1.0)
+
+    def coefficients(self, theta: Floats) -> Floats:
+        values = self.structure.coefficients(theta)
+        return values * self.signs if self.tail == "lower" else values
 
     def parameters_at(self, theta: Floats, point: Point) -> tuple[Any, ...]:
         """The distribution's: for one `theta` at many points, or many (a row each) at one."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from glme.common.errors import InputError
+from glme.common.tails import Tail, oriented
 from glme.numerics import checks, status
 from glme.numerics.distributions import GEV
 from glme.numerics.estimators.base import Estimate, Estimator, Uncertainty
@@ -48,6 +49,9 @@ class Fit:
 
     Check `usable` before you design from it; `status` says why not. Where there is no
     estimate, the parameters and all that follows from them are NaN.
+
+    The methods are described for maxima. With the lower `tail`, read "falls to or below" for
+    "exceeds": levels, `frozen` and locations keep the sign and the unit of the values.
     """
 
     _observations: Observations
@@ -59,6 +63,7 @@ class Fit:
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
         sign = " (Hosking's sign)" if "xi" in self.params else ""
         family = "" if self._model.family == GEV else f"distribution={self.distribution!r}, "
+        family += "tail='lower', " if self.tail == "lower" else ""
         described = f"method={self.method!r}, {family}n={self.n}, {params}{sign}"
         return f"Fit({described}, status={self.status!r})"
 
@@ -70,6 +75,11 @@ class Fit:
     def distribution(self) -> str:
         """The name of the family that was fitted, such as "gev"."""
         return self._model.family.name
+
+    @property
+    def tail(self) -> Tail:
+        """It is "upper" for maxima, and "lower" for minima."""
+        return self._model.tail
 
     @property
     def weight(self) -> float:
@@ -88,7 +98,7 @@ class Fit:
         distribution has its own shapes: none for "gumbel", `skew` for "pe3" and "lp3", and `xi, h`
         for "kappa". If the record has years of 0, a posterior also has their chance, `dry`.
         """
-        values = self._model.structure.coefficients(self._theta).tolist()
+        values = self._model.coefficients(self._theta).tolist()
         return dict(zip(self._model.names, values, strict=True))
 
     @property
@@ -119,7 +129,9 @@ class Fit:
             at: As for `return_level`.
         """
         parameters = self._model.parameters_at(self._theta, self._model.structure.point(at))
-        return self._model.distribution.frozen(*map(float_or_array, parameters))
+        family = self._model.distribution
+        freeze = family.reflected if self.tail == "lower" else family.frozen
+        return freeze(*map(float_or_array, parameters))
 
     def return_level(self, period: ArrayLike, at: At = None) -> Any:
         """The level that the fitted distribution exceeds with probability `1 / period` in a year.
@@ -211,7 +223,8 @@ class Fit:
             lambda T, here: uncertainty().limits(T, here, level), 2, periods, point
         )
         lower, upper = np.minimum(lower, estimates), np.maximum(upper, estimates)
-        return self._known(lower), self._known(upper)
+        lower, upper = self._known(lower), self._known(upper)
+        return (upper, lower) if self.tail == "lower" else (lower, upper)
 
     def param_intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
         """The limits of each of the `params`, found as those of `interval` are.
@@ -220,7 +233,10 @@ class Fit:
         """
         level, limits = checks.level(level), [(np.nan, np.nan)] * len(self.params)
         if self.usable:
-            limits = self._uncertainty(0).parameter_limits(level)
+            found = zip(
+                self._uncertainty(0).parameter_limits(level), self._model.signs, strict=True
+            )
+            limits = [(a, b) if sign > 0 else (-b, -a) for (a, b), sign in found]
         return {
             name: (float(np.minimum(lower, value)), float(np.maximum(upper, value)))
             for (name, value), (lower, upper) in zip(self.params.items(), limits, strict=True)
@@ -236,7 +252,7 @@ class Fit:
         self._require_posterior("Draws need")
         if not self.usable:
             return pd.DataFrame(columns=[*self.params, "weight"], dtype=float)
-        draws = self._model.structure.coefficients(self._posterior.thetas)
+        draws = self._model.coefficients(self._posterior.thetas)
         return pd.DataFrame(draws, columns=list(self.params)).assign(weight=self._posterior.weights)
 
     def profile(self, level: float = 0.95) -> Profile:
@@ -251,7 +267,7 @@ class Fit:
         """The data on the standard Gumbel scale; infinite where the fit rules a value out."""
         observations, distribution = self._observations, self._model.distribution
         parameters = self._model.parameters_at(self._theta, observations.covariates)
-        gumbels = distribution.to_gumbel(observations.values, *parameters)
+        gumbels = distribution.to_gumbel(oriented(observations.values, self.tail), *parameters)
         if not observations.are_peaks:
             return gumbels
         # The chance that a peak is higher still.
@@ -300,10 +316,10 @@ class Fit:
         return np.moveaxis(answers, -1, 0)
 
     def _known(self, levels: Any) -> Any:
-        """As users get them: NaN under the threshold of peaks, where the fit says nothing."""
+        """As users get them: in their sign, and NaN under the threshold of peaks."""
         if self._observations.are_peaks:
             levels = np.where(levels >= self._observations.threshold, levels, np.nan)
-        return float_or_array(levels)
+        return float_or_array(oriented(levels, self.tail))
 
     def _point(self, at: At, periods: Floats) -> Point:
         point = self._model.structure.point(at)

@@ -126,6 +126,16 @@ class Structure:
             values[..., self.locations] = np.exp(values[..., self.locations])
         return values
 
+    def adopted(self, theta: Floats, other: "Structure") -> Floats:
+        """The `theta` of a structure with other rows of these covariates, as one of its own."""
+        values = theta.copy()
+        for intercept, covariates in ((0, self.location), (self.locations, self.scale)):
+            for column, name in enumerate(covariates, start=intercept + 1):
+                (mean, sd), (their_mean, their_sd) = self._moments[name], other._moments[name]
+                values[..., intercept] += values[..., column] * (mean - their_mean) / their_sd
+                values[..., column] *= sd / their_sd
+        return values
+
     def point(self, at: ArrayLike | Covariates | None) -> dict[str, Floats]:
         """The covariate values that a caller's `at` means."""
         if at is None:

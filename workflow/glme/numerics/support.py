@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from glme.common.errors import InputError
+from glme.common.tails import Tail
 from glme.numerics.model import Model
 from glme.numerics.observations import Observations
 
@@ -23,6 +24,7 @@ TREND = "a trend or covariates"
 HISTORY = "historic or censored floods"
 PEAKS = "peaks over a threshold"
 LH_MOMENTS = "LH-moments"
+MINIMA = "minima (the lower tail)"
 
 
 class Combination(NamedTuple):
@@ -49,6 +51,13 @@ SUPPORTED = (
     Combination(("gpa", "kappa"), (), ("lme", "glme", "bayes")),
     Combination(("gno",), (), ("lme",)),
     Combination(("pe3", "lp3"), (), ("lme", "moments")),
+    Combination(("gev",), (MINIMA,), _ALL),
+    Combination(("gev",), (MINIMA, TREND), _ALL),
+    Combination(("gumbel",), (MINIMA,), ("lme", *_BY_LIKELIHOOD)),
+    Combination(("glo",), (MINIMA,), ("lme", "glme", *_BY_LIKELIHOOD)),
+    Combination(("gumbel", "glo"), (MINIMA, TREND), _BY_LIKELIHOOD),
+    Combination(("gno",), (MINIMA,), ("lme",)),
+    Combination(("pe3",), (MINIMA,), ("lme", "moments")),
 )
 DISTRIBUTIONS = tuple(dict.fromkeys(name for each in SUPPORTED for name in each.distributions))
 _KINDS_FOR = {
@@ -73,6 +82,7 @@ def weakness(kind: str, distribution: str) -> list[str]:
 def features_of(observations: Observations | None, model: Model) -> list[str]:
     """With no observations, for exact maxima."""
     present = {
+        MINIMA: model.tail == "lower",
         TREND: not model.structure.is_stationary,
         PEAKS: observations and observations.are_peaks,
         LH_MOMENTS: model.eta > 0,
@@ -90,6 +100,12 @@ def in_words(model: Model, features: list[str]) -> str:
     is_plain = model.distribution.name == "gev"
     named = [] if is_plain else [f"the {model.distribution.title} distribution"]
     return " and ".join(named + features)
+
+
+def require_maxima(tail: Tail, subject: str) -> None:
+    """For what no row of the table joins with minima, before anything is done for it."""
+    if tail == "lower":
+        require("", "", Model(), [MINIMA, subject])
 
 
 def require(method: str, kind: str, model: Model, features: list[str]) -> None:

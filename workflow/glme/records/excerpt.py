@@ -3,6 +3,7 @@
 import numpy as np
 
 from glme.common.phrases import listing
+from glme.common.tails import Tail, oriented, worded
 from glme.records.annual.maxima import Maxima
 from glme.records.series import Series
 from glme.records.wording import quoted, spans
@@ -10,7 +11,7 @@ from glme.records.wording import quoted, spans
 _SHOWN = 3  # values
 
 
-def describe_reading(series: Series, maxima: Maxima) -> dict[str, str]:
+def describe_reading(series: Series, maxima: Maxima, tail: Tail) -> dict[str, str]:
     table = series.table
 
     def shown(rows: np.ndarray, values: np.ndarray) -> str:
@@ -21,10 +22,10 @@ def describe_reading(series: Series, maxima: Maxima) -> dict[str, str]:
         )
 
     first = np.flatnonzero(~np.isnan(series.values))[:_SHOWN]
-    largest = np.argsort(-maxima.values, kind="stable")[:_SHOWN]
+    largest = np.argsort(-oriented(maxima.values, tail), kind="stable")[:_SHOWN]
     return {
         "Lines used": listing(spans(np.append(table.lines, table.header_lines).astype(int)), 6),
         "Column": quoted(series.column.name),
         "First values": shown(first, series.values[first]),
-        "Largest maxima": shown(maxima.rows[largest], maxima.values[largest]),
+        worded("Largest maxima", tail): shown(maxima.rows[largest], maxima.values[largest]),
     }

@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from glme.common.errors import InputError
+from glme.common.tails import if_lower
 from glme.records.dated import dated_values
 from glme.records.durations.measures import measure_of
 from glme.records.options import ALIASES, ReadOptions
@@ -35,6 +36,7 @@ def read(path: str | os.PathLike[str], **reading_options: Any) -> pd.Series:
             - `completeness`: the share of a year that must have values; 0.9 by default.
             - `duration` or `durations`: take sums over this time, such as "3D"; means, for a flow.
             - `months`: the maxima of these months, such as "6-8".
+            - `tail`: "lower" takes each year's minimum. Give `fit` the same `tail`.
             - `measure`: "depth", "intensity" or "flow", if a duration needs to be told.
             - `corrections`: a factor by duration for readings at fixed times, as {"1D": 1.13}.
             - `step`: "annual", "monthly" or "daily", for what a row holds.
@@ -86,7 +88,7 @@ def read_durations(path: str | os.PathLike[str], **reading_options: Any) -> pd.D
     `["1h", "6h", "1D"]`, and a table with a column a duration needs none. Intensities become
     depths. Flows stay means, as `attrs["measure"]` says.
     """
-    record = read_maxima(path, _options(reading_options))
+    record = read_maxima(path, _of_maxima(reading_options, "IDF curves"))
     if (table := record.by_duration) is None:
         raise InputError(
             f"{os.fspath(path)}: give at least two durations, as durations=['1D', '3D'], or a "
@@ -100,7 +102,7 @@ def read_durations(path: str | os.PathLike[str], **reading_options: Any) -> pd.D
 def _attributes(record: Record) -> dict[str, Any]:
     """Plain values only: pandas compares attrs when it joins series, and saves them as JSON."""
     left_out = {"left_out": tuple(map(str, record.left_out))}
-    return {name: getattr(record, name) for name in _ATTRIBUTES} | left_out
+    return {name: getattr(record, name) for name in _ATTRIBUTES} | left_out | if_lower(record.tail)
 
 
 def read_series(path: str | os.PathLike[str], **reading_options: Any) -> pd.Series:
@@ -110,7 +112,7 @@ def read_series(path: str | os.PathLike[str], **reading_options: Any) -> pd.Seri
     `duration`, it gives moving sums, or means of a flow. The `attrs` hold `unit`, `title`,
     `quantity`, `duration`, `notes`, `warnings` and `left_out`.
     """
-    options, log = _options(reading_options), Log()
+    options, log = _of_maxima(reading_options, "peaks over a threshold"), Log()
     with naming(path), placing(document := open_file(Path(path), options, log)):
         series = series_of(document, format_of(document), options, log)
         duration, *others = options.durations or (None,)
@@ -130,6 +132,12 @@ def read_series(path: str | os.PathLike[str], **reading_options: Any) -> pd.Seri
         "left_out": tuple(map(str, log.left_out)),
     }
     return dated
+
+
+def _of_maxima(given: dict[str, Any], purpose: str) -> ReadOptions:
+    if (options := _options(given)).tail == "lower":
+        raise InputError(f"{purpose} do not go with minima (the lower tail). Use glme.read.")
+    return options
 
 
 def _options(given: dict[str, Any]) -> ReadOptions:

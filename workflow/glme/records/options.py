@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
 from glme.common.months import months_in
+from glme.common.tails import Tail
 from glme.common.time_spans import hours_of, span_in
 from glme.records.limits import MAX_ROWS
 from glme.records.vocabulary import MONTHS, fold
@@ -117,6 +118,9 @@ class ReadOptions(Options):
     )
     durations: Annotated[tuple[Duration, ...], Flag("TIME", "duration")] = Field(
         default=(), description="Take the maxima over this time, such as 1h or 3D."
+    )
+    tail: Tail = Field(
+        default="upper", description="With lower, take and fit the minima: low flows, or cold."
     )
     months: Annotated[Months, Flag("FIRST-LAST")] = Field(
         default=(), description="Take the maxima of these months, such as 6-8."

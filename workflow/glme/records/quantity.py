@@ -39,7 +39,8 @@ _MINIMA = re.compile(
 _MAXIMA = re.compile(r"max|peak|highest|hottest|warmest|flood|最高|最大|максимальн")
 MINIMA = (
     "The values seem to be minima. glme fits their upper tail, so the levels are high values that "
-    "are seldom exceeded. They say nothing of low extremes."
+    "are seldom exceeded. They say nothing of low extremes. For those, give --tail lower "
+    "(`tail: lower` in the settings)."
 )
 
 
@@ -63,6 +64,10 @@ def quantity_of(*labels: str | None) -> Quantity | None:
         if unit.kind in ("flow", "other") or is_wind:
             found.add("flow" if unit.kind == "flow" else "other")
     return found.pop() if len(found) == 1 else None
+
+
+def names_maxima(label: str) -> bool:
+    return bool(_MAXIMA.search(names := " ".join(words(label)))) and not _MINIMA.search(names)
 
 
 def names_minima(*labels: str | None) -> bool:

@@ -12,8 +12,10 @@ import numpy as np
 
 from glme.common.errors import InputError
 from glme.common.phrases import listing
+from glme.common.tails import Tail, worded
 from glme.records.annual.covariates import read_covariate
 from glme.records.annual.maxima import Maxima, find_maxima
+from glme.records.annual.seasons import if_season_is_split
 from glme.records.dated import dated_values
 from glme.records.document import Document, open_document
 from glme.records.durations.maxima import maxima_over
@@ -23,7 +25,7 @@ from glme.records.excerpt import describe_reading
 from glme.records.formats import FORMATS, TABLE, Format
 from glme.records.layout import Layout
 from glme.records.options import ReadOptions
-from glme.records.quantity import MINIMA, names_minima, quantity_of
+from glme.records.quantity import MINIMA, names_maxima, names_minima, quantity_of
 from glme.records.record import Log, Record, if_short
 from glme.records.series import Series
 from glme.records.tables.numbers import side_of
@@ -42,7 +44,7 @@ def read_maxima(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS
     Raises an InputError that names the file, the place, the cause and the remedy.
     """
     log = Log()
-    with naming(path):
+    with naming(path, options.tail):
         return read_document(open_file(Path(path), options, log), options, log)
 
 
@@ -51,13 +53,13 @@ def open_file(path: Path, options: ReadOptions, log: Log) -> Document:
 
 
 @contextmanager
-def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def naming(path: str | os.PathLike[str], tail: Tail = "upper") -> Iterator[None]:
     """Puts the file's name in front of a refusal."""
     try:
         yield
     except InputError as error:
         joint = "," if isinstance(error, LineError) else ":"
-        raise InputError(f"{os.fspath(path)}{joint} {error}") from None
+        raise InputError(f"{os.fspath(path)}{joint} {worded(str(error), tail)}") from None
 
 
 def format_of(document: Document) -> Format:
@@ -83,6 +85,11 @@ def read_document(
 
 def series_of(document: Document, file_format: Format, options: ReadOptions, log: Log) -> Series:
     """In its final unit."""
+    if options.tail == "lower" and file_format.has_only_peaks:
+        raise InputError(
+            f"a file of {file_format.name!r} holds only the highest values. For the lower tail, "
+            "give daily values or a table of minima."
+        )
     series = file_format.read(document, options, log)
     series.quantity = series.quantity or quantity_of(series.column.name, series.unit)
     is_scaled = series.unit and series.divisor != 1
@@ -151,6 +158,8 @@ def _record(
     }
     kept = maxima.rows if maxima.row_years is None else maxima.row_years[maxima.rows]
     _warn(series, maxima, log)
+    if (tail := options.tail) == "lower":
+        _for_minima(series, maxima, log)
     unused = unused_options(options, series, log.settled)
     return Record(
         years=None if maxima.row_years is None else maxima.row_years[maxima.rows],
@@ -170,14 +179,29 @@ def _record(
         incomplete=maxima.incomplete,
         dated=dated,
         quantity=series.quantity,
-        reading=describe_reading(series, maxima),
+        reading=describe_reading(series, maxima, tail),
         file_unit=series.file_unit,
         duration=duration,
         measure=measured.measure if measured else None,
         months=options.months,
         layout=Layout.of(log.settled) if file_format is TABLE else None,
         unused=unused,
+        tail=tail,
     )
+
+
+def _for_minima(series: Series, minima: Maxima, log: Log) -> None:
+    """Rewords the log, and adds what only minima are warned of."""
+    log.notes = [worded(text, "lower") for text in log.notes]
+    log.warnings = [worded(text, "lower") for text in log.warnings if text != MINIMA]
+    log.left_out = [each._replace(reason=worded(each.reason, "lower")) for each in log.left_out]
+    if not minima.shares and names_maxima(series.column.name):
+        log.warn("The values seem to be yearly highs, yet their lower tail is asked for.")
+    if series.quantity == "flow" and minima.values.min() < 0:
+        log.warn("Some flows are negative, so the levels are not held at 0. Check those values.")
+    if minima.shares and series.times:
+        stamps = series.times.stamps[minima.rows[minima.values != 0]]
+        log.warnings += if_season_is_split(stamps, minima.year_start)
 
 
 def _sides(series: Series, rows: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from glme.common.phrases import count, listing
+from glme.common.tails import Tail
 from glme.common.time_spans import hours_of
 from glme.records.annual.seasons import season
 from glme.records.layout import Layout
@@ -81,6 +82,7 @@ class Record:
     )  # also other years
     layout: Layout | None = None
     unused: dict[str, str] = field(default_factory=dict)
+    tail: Tail = "upper"  # with "lower", the values are minima
 
     @property
     def hours(self) -> float:

@@ -64,7 +64,8 @@ def find_answer(analysis: Analysis, inputs: Inputs) -> Answer | None:
         *lacking,
         *fit._if_rough(inputs.periods, inputs.at),
     ]
-    cautions += _if_lowest(level, for_design, others, float(np.median(analysis.values)))
+    if fit.tail == "upper":
+        cautions += _if_lowest(level, for_design, others, float(np.median(analysis.values)))
     return Answer(
         method=method,
         reason=_reason(inputs, method, order),

@@ -7,6 +7,7 @@ import numpy as np
 import glme
 from glme.common.phrases import count, listing, plain, significant
 from glme.common.station_names import station_key
+from glme.common.tails import worded
 from glme.numerics.cautions import if_trend_is_ignored
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.result import DESIGN_PERIOD
@@ -22,9 +23,11 @@ def of_inputs(inputs: Inputs, fit: glme.Fit | None) -> Iterator[str]:
     yield from _of_place(inputs)
     yield from _of_unit(inputs.record.unit, inputs.unit)
     yield from inputs.record.warnings
-    if names_minima(inputs.settings.title):
+    if inputs.settings.tail == "upper" and names_minima(inputs.settings.title):
         yield MINIMA
-    if inputs.prior.name == "default" and inputs.quantity == "other":
+    if inputs.prior.name == "default" and inputs.settings.tail == "lower":
+        yield "The prior is for floods and storms, and these values are minima."
+    elif inputs.prior.name == "default" and inputs.quantity == "other":
         yield "The prior is for floods and rainfall, and these values seem to be neither."
 
 
@@ -35,11 +38,12 @@ def _of_unused(inputs: Inputs) -> Iterator[str]:
             f"({listing(map(str, unused))}). See the setting `historic`."
         )
     if (bounds := np.count_nonzero(inputs.record.sides)) and not inputs.settings.censored:
-        yield (
+        text = (
             f"The file gives {bounds} of the maxima only as less than or greater than a value, "
-            "and they were fitted as exact. To fit them as limits, give --censored "
-            "(`censored: true` in the settings)."
+            "and they were fitted as exact."
         )
+        remedy = " To fit them as limits, give --censored (`censored: true` in the settings)."
+        yield worded(text, "lower") if inputs.settings.tail == "lower" else text + remedy
 
 
 def _of_peaks(inputs: Inputs, fit: glme.Fit | None) -> Iterator[str]:

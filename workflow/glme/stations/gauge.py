@@ -39,7 +39,7 @@ class Gauge:
 
     @property
     def prior(self) -> PriorChoice:
-        return choose_prior(self.settings.prior, self.quantity)
+        return choose_prior(self.settings.prior, self.quantity, self.settings.tail)
 
     @property
     def periods(self) -> list[float]:

@@ -196,7 +196,7 @@ class Inputs(Gauge):
                 settings.slopes,
                 years,
             )
-        model = model_for(structure, self._distribution, 0)
+        model = model_for(structure, self._distribution, 0, self.settings.tail)
         if self.peaks and model == Model():
             return Model(PoissonPareto())
         return model

@@ -11,13 +11,16 @@ from glme.stations.recommendation import LEADER, baseline, candidates
 
 def baseline_of(inputs: Inputs) -> str:
     """The method whose interval takes no prior."""
-    usual = baseline(inputs.model_name)
+    usual = baseline(inputs.model_name, inputs.settings.tail)
     return usual if inputs.takes(usual) else "mle"
 
 
 def methods_for(inputs: Inputs) -> list[str]:
     settings = inputs.settings
     usual = [*PAPER_METHODS, *candidates(baseline(inputs.model_name), ())[::-1], MOMENTS.name]
+    if settings.tail == "lower":  # The penalties are for floods.
+        usual = ["mle", baseline(inputs.model_name, settings.tail), LEADER, MOMENTS.name]
+        _refuse_with_minima(inputs)
     chosen = list(settings.methods or filter(inputs.takes, usual)) or [LEADER]
     # A posterior is always shown beside an interval that takes no prior.
     chosen += [baseline_of(inputs)] if LEADER in chosen else []
@@ -43,6 +46,18 @@ def methods_for(inputs: Inputs) -> list[str]:
     if "run" in settings.model_fields_set and not settings.takes_peaks:
         raise InputError("A run is for peaks. Give --threshold or --events-per-year too.")
     return list(dict.fromkeys(chosen))
+
+
+def _refuse_with_minima(inputs: Inputs) -> None:
+    settings = inputs.settings
+    asked = {
+        support.PEAKS: settings.takes_peaks,
+        support.HISTORY: settings.changed & {"historic", "floods", "censored", "low_threshold"},
+        support.LH_MOMENTS: settings.eta,
+        "IDF curves (several durations)": inputs.record.by_duration is not None,
+    }
+    for feature in filter(asked.get, asked):
+        support.require_maxima(settings.tail, feature)
 
 
 def _require(inputs: Inputs, method: str, *features: str) -> None:

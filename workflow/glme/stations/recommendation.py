@@ -6,6 +6,7 @@ docs/evidence.md gives the reasons, and `make studies` measures them afresh.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from glme.common.tails import Tail
 from glme.numerics.estimators import BAYES, REGIONAL
 from glme.records.quantity import Quantity
 
@@ -26,9 +27,10 @@ REASONS = {
 }
 
 
-def baseline(model: str) -> str:
+def baseline(model: str, tail: Tail = "upper") -> str:
     """The best estimator that has no posterior, for a `stationary` model or a changing one."""
-    return "lme" if model == "stationary" else "gmle.cd"
+    changing = "gmle.cd" if tail == "upper" else "mle"  # The penalties are for floods.
+    return "lme" if model == "stationary" else changing
 
 
 def candidates(own_baseline: str, asked: Sequence[str]) -> list[str]:
@@ -47,13 +49,19 @@ class PriorChoice(NamedTuple):
     is_assumed: bool = False
 
 
-def choose_prior(asked: str | None, quantity: Quantity | None) -> PriorChoice:
+def choose_prior(asked: str | None, quantity: Quantity | None, tail: Tail = "upper") -> PriorChoice:
     default = "The prior for the shape is glme's default for floods and rainfall"
     if asked == "none":
         return PriorChoice(asked, "No prior is put on the shape, as asked.")
     if asked:
         named = default if asked == "default" else f"The prior for the shape is {asked}"
         return PriorChoice(asked, f"{named}, as asked.")
+    if tail == "lower":
+        return PriorChoice(
+            "none",
+            "No prior is put on the shape, because the usual one describes floods and storms, and "
+            "says nothing of minima.",
+        )
     if quantity == "other":
         return PriorChoice(
             "none",

@@ -13,6 +13,7 @@ import glme
 from glme.analysis.series import Analysis, has_posterior
 from glme.common.errors import InputError, TooFewValues
 from glme.common.phrases import plain
+from glme.common.tails import if_lower
 from glme.numerics import checks
 from glme.numerics.arguments import require_positive
 from glme.numerics.intervals.simulated import LONGEST_RECORD
@@ -163,6 +164,7 @@ class Station(Gauge):
             levels_at=self.levels_at,
             xi_sign="Hosking's: negative is a heavy tail",
             **self._choices,
+            **if_lower(self.settings.tail),
             **({"maxima_of": self.record.scope} if self.record.scope else {}),
         )
 

@@ -55,6 +55,7 @@ class Distribution:
     needs_positive_values: ClassVar[bool] = False
     # The parameters that the observations give outright, and that no search moves.
     counted: ClassVar[tuple[str, ...]] = ()
+    top: ClassVar[float] = np.inf  # a bound that holds whatever the parameters
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other)
@@ -97,6 +98,12 @@ class Distribution:
         from glme.numerics.distributions.scipy_style import Continuous
 
         return Continuous(self, name=self.name, shapes=", ".join(self.parameters))(*parameters)
+
+    def reflected(self, *parameters: Any) -> Any:
+        """As `frozen`, for minus its values."""
+        from glme.numerics.distributions.scipy_style import Reflected
+
+        return Reflected(self, name=self.name, shapes=", ".join(self.parameters))(*parameters)
 
     def has_moment(self, order: int, *shapes: Any) -> Any:
         """Whether the mean of the values' power of this order is finite."""

@@ -96,3 +96,59 @@ class WithDryYears(Distribution):
 
     def has_moment(self, order: int, *shapes: Any) -> Any:
         return self.wet.has_moment(order, *shapes[:-1])
+
+
+@dataclass(frozen=True)
+class LowFlows(Distribution):
+    """Of minus a year's lowest flow, which is never above 0. Its `exceedance` includes 0 itself.
+
+    That is `dry + (1 - dry) (1 - G(z))`, where `G` is the distribution function of the `wet` years.
+    Unless the record `has_dry_years`, `dry` is 0 and is no parameter.
+    """
+
+    wet: Distribution
+    has_dry_years: bool
+
+    top: ClassVar[float] = 0.0
+    counted: ClassVar[tuple[str, ...]] = ("dry",)
+
+    def __post_init__(self) -> None:
+        parameters = self.wet.parameters + (self.counted if self.has_dry_years else ())
+        vars(self).update(name=self.wet.name, title=self.wet.title, parameters=parameters)
+
+    @property
+    def family(self) -> Distribution:
+        return self.wet
+
+    def is_event(self, x: Floats) -> np.ndarray:
+        return x != 0
+
+    def frequency_draws(self, events: int, years: float, size: int) -> list[Floats]:
+        as_for_maxima = WithDryYears(self.wet).frequency_draws
+        return as_for_maxima(events, years, size) if self.has_dry_years else []
+
+    def _split(self, shapes: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
+        return (shapes[:-1], shapes[-1]) if self.has_dry_years else (shapes, 0.0)
+
+    @np.errstate(all="ignore")
+    def from_gumbel(self, y: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        shapes, dry = self._split(shapes)
+        is_dry = False
+        if self.has_dry_years:
+            chance = -np.expm1(-np.exp(-np.asarray(y)))
+            is_dry = chance <= dry * (1 + 1e-9)  # as at 10 years, with 5 dry ones in 50
+            y = -np.log(-np.log1p((dry - chance) / (1 - dry)))
+        return np.where(is_dry, 0.0, np.minimum(self.wet.from_gumbel(y, mu, sigma, *shapes), 0))
+
+    @np.errstate(all="ignore")
+    def to_gumbel(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        (shapes, dry), x = self._split(shapes), np.asarray(x)
+        y = self.wet.to_gumbel(x, mu, sigma, *shapes)
+        y = np.where(np.isnan(y) & (x == 0) & self.has_dry_years, np.inf, y)
+        return np.where(x > 0, np.inf, -np.log(np.exp(-y) - np.log1p(-dry)))
+
+    @np.errstate(all="ignore")
+    def log_density(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        shapes, dry = self._split(shapes)
+        wet = np.log1p(-dry) + self.wet.log_density(x, mu, sigma, *shapes)
+        return np.where(np.asarray(x) < 0, wet, -np.inf)

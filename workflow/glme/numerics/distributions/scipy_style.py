@@ -52,3 +52,36 @@ class Continuous(stats.rv_continuous):
         terms = np.sign(values) ** order * np.exp(order * np.log(np.abs(values)) + log_weights)
         moment = np.sum(terms, axis=-1, where=np.isfinite(terms))
         return np.where(self.family.has_moment(order, *parameters[2:]), moment, np.nan)
+
+
+class Reflected(Continuous):
+    """Of minus the values that the `Distribution` describes."""
+
+    def _argcheck(self, mu: Any, sigma: Any, *shapes: Any) -> Any:
+        return ~(sigma <= 0)  # The chance of a dry year may be all that is known.
+
+    def _get_support(self, *parameters: Any) -> tuple[Any, Any]:
+        lower, upper = super()._get_support(*parameters)
+        return 0.0 - upper, -lower
+
+    def _open_support_mask(self, x: Any, *parameters: Any) -> Any:
+        """A flow of 0 has a chance of its own."""
+        return self._support_mask(x, *parameters) & np.isfinite(x)
+
+    def _pdf(self, x: Any, *parameters: Any) -> Any:
+        return super()._pdf(-x, *parameters)
+
+    def _cdf(self, x: Any, *parameters: Any) -> Any:
+        return super()._sf(-x, *parameters)
+
+    def _sf(self, x: Any, *parameters: Any) -> Any:
+        return super()._cdf(-x, *parameters)
+
+    def _ppf(self, p: Any, *parameters: Any) -> Any:
+        return 0.0 - super()._isf(p, *parameters)
+
+    def _isf(self, p: Any, *parameters: Any) -> Any:
+        return 0.0 - super()._ppf(p, *parameters)
+
+    def _munp(self, order: int, *parameters: Any) -> Any:
+        return (-1) ** order * super()._munp(order, *parameters)

@@ -92,6 +92,10 @@ class Posterior:
             self.model.parameters_at(self.thetas, point),
         )
         levels = distribution.return_level(period, *parameters)
+        if (top := distribution.top) == levels.max() and (
+            self.average(distribution.exceedance(top, *parameters)) * period >= 1
+        ):
+            return top
         centre, unit = (float(self.average(values)) for values in parameters[:2])
 
         # On these scales the miss is nearly linear, so the secant method needs few steps.

@@ -6,6 +6,7 @@ import numpy as np
 
 from glme.common.errors import InputError
 from glme.common.phrases import count, listing
+from glme.common.tails import Tail, oriented
 from glme.records.annual.duplicates import one_row_per_time
 from glme.records.annual.seasons import in_months, season
 from glme.records.annual.steps import check_year_start, coverage, find_step, observed
@@ -86,7 +87,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
     starts = np.flatnonzero(np.diff(years[rows], prepend=years[rows[0]] - 1))
     is_largest = np.zeros(len(rows), bool)
     for start, values in zip(starts, np.split(series.values[rows], starts[1:]), strict=True):
-        is_largest[start + values.argmax()] = True
+        is_largest[start + oriented(values, options.tail).argmax()] = True
     explained.update(years[rows[is_largest]].tolist())
     largest, shares = rows[is_largest], {}
     if step == "annual":
@@ -97,7 +98,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
         rule = replace(rule, start=year_start)
         shares = coverage(series, times, step, rule, Log() if options.durations else log)
         log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
-        rows = _complete(series, years, largest, shares, rule, log)
+        rows = _complete(series, years, largest, shares, rule, options.tail, log)
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
         log.leave_out(span, "no value")
     incomplete = {int(years[row]): float(series.values[row]) for row in np.setdiff1d(largest, rows)}
@@ -154,6 +155,7 @@ def _complete(
     rows: np.ndarray,
     shares: dict[int, float],
     rule: YearRule,
+    tail: Tail,
     log: Log,
 ) -> np.ndarray:
     needed = rule.completeness
@@ -165,7 +167,7 @@ def _complete(
             f"{percent(shares[best])}. If the gaps cannot hide a maximum, as with dry days or "
             f"a dry season, lower {option('completeness', 'SHARE')}."
         )
-    record = series.values[rows[is_complete]].max()
+    record = oriented(series.values[rows[is_complete]], tail).max()
     for row in rows[~is_complete]:
         year, value = years[row], series.values[row]
         log.leave_out(
@@ -173,7 +175,7 @@ def _complete(
             f"{percent(shares[year])} complete, under {percent(needed)}; "
             f"its largest value is {value:g}",
         )
-        if value > record:
+        if oriented(value, tail) > record:
             log.warn(
                 f"{year} is left out as incomplete, yet its {value:g} is above every maximum "
                 f"that is kept. To keep it, lower {option('completeness', 'SHARE')}."

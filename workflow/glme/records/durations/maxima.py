@@ -34,11 +34,13 @@ def maxima_over(
     if _has_single_steps(series, step, headed):
         maxima, steps = largest_means(duration, series, maxima, step, options, log)
         values = maxima.values * (steps if measure == "depth" else 1)
+        is_upper = options.tail == "upper"
+        year = "belongs to that value's year" if is_upper else "lies within one year"
         log.note(
             f"The maxima are of moving {'sums' if is_summed else 'means'} with no gap. Each is "
-            "dated by its largest value, and belongs to that value's year."
+            f"dated by its largest value, and {year}."
         )
-        if step == "daily" and is_summed and not corrections:
+        if step == "daily" and is_summed and is_upper and not corrections:
             log.note(FIXED_READINGS)
     elif headed and hours_of(headed) == hours:
         values = maxima.values

@@ -6,6 +6,7 @@ import numpy as np
 
 from glme.common.errors import InputError
 from glme.common.phrases import listing
+from glme.common.tails import oriented
 from glme.common.time_spans import hours_of
 from glme.records.annual.maxima import Maxima
 from glme.records.annual.seasons import in_months
@@ -86,13 +87,15 @@ def largest_means(
     rows, seconds = rows[kept], seconds[kept]
     years = Times(stamps[kept], np.full(len(rows), Precision.DAY, np.int8)).years(maxima.year_start)
     seconds -= seconds % DAY if step == "daily" else 0
-    length, values = round(hours_of(duration) * 3600), series.values[rows]
+    length, values = round(hours_of(duration) * 3600), oriented(series.values[rows], options.tail)
+    # A drought outlasts any window, so by custom a low flow's window lies within its year.
+    margin = length if options.tail == "upper" else 0
 
     found: dict[int, tuple[_Year, np.ndarray]] = {}
     reasons: dict[str, list[int]] = {}
     for year in maxima.row_years[maxima.rows].tolist():
         own = seconds[slice(*np.searchsorted(years, [year, year + 1]))]
-        near = slice(*np.searchsorted(seconds, [own[0] - length, own[-1] + length]))
+        near = slice(*np.searchsorted(seconds, [own[0] - margin, own[-1] + max(margin, 1)]))
         if length % (gap := DAY if step == "daily" else _commonest_gap(own)):
             reason = f"a time step of {_worded(gap)} cannot give {duration}"
         else:
@@ -114,10 +117,10 @@ def largest_means(
     for reason, left_out in reasons.items():
         if left_out:
             log.leave_out(listing(spans(left_out)), reason)
-    if values.min() >= 0:
+    if values.min() >= 0 and options.tail == "upper":
         _warn_of_gaps({year: found[year][0] for year in peaks}, log)
     peak_rows, means, widths = map(np.array, zip(*map(peaks.get, sorted(peaks)), strict=True))
-    return replace(maxima, rows=peak_rows, values=means), widths
+    return replace(maxima, rows=peak_rows, values=oriented(means, options.tail)), widths
 
 
 def _one_year_a_storm(

@@ -68,7 +68,8 @@ def _read(
 
     table, label, options = select_parameter(table, parameters, table["ID"], names_of, options, log)
     quantity = meaning(label)
-    series = read_series(table, options, log, [quantity, "Value", "Value/Valeur", "MAX"])
+    extreme = "MIN" if options.tail == "lower" else "MAX"
+    series = read_series(table, options, log, [quantity, "Value", "Value/Valeur", extreme])
     series.unit = _UNITS.get(quantity)
     series.title = f"Water Survey of Canada {table['ID'].cells[0]}"
     if quantity in _UNITS:

@@ -34,7 +34,8 @@ def names_parameters(column: Column) -> bool:
 
 
 def without_minima(table: Table, options: ReadOptions, log: Log) -> Table:
-    """Where a column marks each row as a maximum, a minimum or a mean, keeps the maxima."""
+    """Where a column marks each row as a maximum, a minimum or a mean, keeps the tail's."""
+    unwanted, named = ("max", "maxim") if options.tail == "lower" else ("min", "minim")
     asked = vocabulary.words(options.station or "")
     for column in table.columns:
         if len(column.distinct) > _MOST_LABELS or _statistic(" ".join(asked)):
@@ -42,16 +43,17 @@ def without_minima(table: Table, options: ReadOptions, log: Log) -> Table:
         kinds = {label: _statistic(label) for label in column.distinct if label}
         if not _NAMES_OF_ENDS.isdisjoint(vocabulary.words(column.name)):
             kinds = {label: _ENDS.get(label.lower(), kind) for label, kind in kinds.items()}
-        lesser = {label for label, kind in kinds.items() if kind in ("min", "mean")}
-        is_pair = len(kinds) <= 3 and any(label.lower().startswith("minim") for label in lesser)
+        lesser = {label for label, kind in kinds.items() if kind in (unwanted, "mean")}
+        is_pair = len(kinds) <= 3 and any(label.lower().startswith(named) for label in lesser)
         if not (all(kinds.values()) or is_pair):
             continue
         if lesser and len(lesser) < len(kinds):
             others = column.map(lesser.__contains__, bool)
             log.leave_out_lines(table.lines[others], f"no maxima, as {quoted(column.name)} says")
             table = table.take(~others)
-        elif set(kinds.values()) == {"min"}:
-            log.warn(f"The column {quoted(column.name)} says that the values are minima.")
+        elif set(kinds.values()) == {unwanted}:
+            kind = "highs" if options.tail == "lower" else "minima"
+            log.warn(f"The column {quoted(column.name)} says that the values are {kind}.")
     return table
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from glme.common.notices import Notice
+from glme.common.tails import if_lower
 from glme.render.wording import printable
 from glme.stations.network import folders
 from glme.stations.network.batches import WORK
@@ -42,6 +43,7 @@ def summary_row(station: "Station") -> Row:
         "cautions": len(station.cautions),
         "message": printable(" ".join(station.cautions)),
     }
+    row |= if_lower(station.settings.tail)
     if years is not None:
         row |= {"first_year": int(years[0]), "last_year": int(years[-1])}
     if answer:
@@ -70,7 +72,8 @@ def summary_row(station: "Station") -> Row:
 
 def summary_frame(rows: Sequence[Row]) -> pd.DataFrame:
     rows = [row for row in rows if row["status"] != NO_REGION]
-    frame = pd.DataFrame(sorted(rows, key=lambda row: row["station"]), columns=list(COLUMNS))
+    columns = [*COLUMNS, "tail"] if any("tail" in row for row in rows) else list(COLUMNS)
+    frame = pd.DataFrame(sorted(rows, key=lambda row: row["station"]), columns=columns)
     return frame.astype(dict.fromkeys(_WHOLE_NUMBERS, "Int64"))
 
 

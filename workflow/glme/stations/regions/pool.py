@@ -12,6 +12,7 @@ import pandas as pd
 
 from glme.common.errors import InputError
 from glme.common.station_names import some
+from glme.numerics import support
 from glme.numerics.model import Model
 from glme.numerics.regions import pooling
 from glme.numerics.regions.copies import copies_among
@@ -90,10 +91,13 @@ def pool_region(
     files = RegionFiles.of(path)
     layers = [Layer.of_files(files.settings, path), Layer.of_flags(flags or {})]
     settings, reader = combine(*layers), MemberReader(files, layers)
+    support.require_maxima(settings.tail, "a region")
     members = reader.read(opened)
     title = settings.title or (path.resolve().name if path.is_dir() else path.stem)
     gauges = {member.name: member.gauge for member in members if member.gauge}
     faults = {member.name: member.fault for member in members if member.fault}
+    for name in [name for name, gauge in gauges.items() if gauge.settings.tail == "lower"]:
+        faults[name] = f"A region does not go with {support.MINIMA}. Move the station out of it."
     faults |= {name: _NO_YEARS for name, gauge in gauges.items() if gauge.record.years is None}
     dated = {name: gauge for name, gauge in gauges.items() if name not in faults}
     copies = copies_among(

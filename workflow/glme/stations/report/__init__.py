@@ -21,6 +21,7 @@ from glme.stations.report import (
     risk,
     variants,
 )
+from glme.stations.report.wording import in_its_words
 from glme.stations.station import Station
 
 _IF_ASKED = (durations.section, peaks.section, historic.section, variants.section)
@@ -50,7 +51,8 @@ ON_THE_TERMINAL = (
 
 
 def sections(station: Station) -> list[Section]:
-    return [section for make in SECTIONS if (section := make(station)).blocks]
+    made = (make(station) for make in SECTIONS)
+    return [in_its_words(station, section) for section in made if section.blocks]
 
 
 def write_report(station: Station, folder: Path) -> None:

@@ -44,6 +44,7 @@ def headline(station: Station) -> str:
     if answer is None:
         return "No 100-year level can be given for this record."
     where = "".join(f" {part}" for part in (station.record.scope, station.levels_at) if part)
+    where = f" of the annual minima{where}" if station.record.tail == "lower" else where
     unit = "" if station.unit else ", in the unit of the file"
     estimate = f"{amount(station, answer.level)} ({interval(station, answer.lower, answer.upper)})"
     if answer.design_level is None:

@@ -12,6 +12,10 @@ from glme.stations.station import Station
 _HEADINGS = {"design": "Design level", "level": "Best estimate"}
 _INTERVALS = {"": "95% interval", "prior_free_": "Prior-free interval"}
 _NEGATIVE = "No observed value is below 0, but the fit knows no such bound, and passes it here."
+_OF_MINIMA = (
+    "A year's minimum falls to the T-year level with the chance 1/T. A named low flow, such as the "
+    "7Q10, is the best estimate."
+)
 _UNDER_THRESHOLD = f"{NO_VALUE}: that level is under the threshold, where the fit says nothing."
 
 
@@ -40,6 +44,7 @@ def section(station: Station) -> Section:
     notes = [
         f"{in_unit(station, 'Levels')} {station.levels_at}".rstrip() + ".",
         "Both intervals are for the true level." if station.prior_free else "",
+        _OF_MINIMA if station.record.tail == "lower" else "",
         far_periods_note(station),
         _NEGATIVE if station.record.values.min() >= 0 > values.min(axis=None) else "",
         _UNDER_THRESHOLD if station.inputs.peaks and values.lower.isna().any() else "",

@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 
 import glme
+from glme.numerics import support
+from glme.numerics.arguments import model_for
 from glme.numerics.checks import MIN_SIZE
+from glme.numerics.combine import fit_model
 from glme.numerics.distributions import GEV
+from glme.numerics.estimators import ESTIMATORS
+from glme.numerics.observations import Observations
 from glme.numerics.regions.ratios import sample_ratios
 from glme.numerics.result import DESIGN_PERIOD
+from glme.numerics.structure import CONSTANT
 from glme.render.document import Block, Paragraph, Plot, Section, Tabular
 from glme.render.tables import Table
 from glme.stations.report.wording import amount, in_unit
@@ -46,16 +52,21 @@ def section(station: Station) -> Section:
     if len(x) < MIN_SIZE or np.ptp(x) == 0 or not np.isfinite(x).all():
         text = f"Distributions are compared only on {MIN_SIZE} or more annual maxima that differ."
         return Section(_NAME, _TITLE, [Paragraph(text)])
-    levels = _levels(x)
+    levels = _levels(station, x)
     blocks: list[Block] = [
         Paragraph(_summary(station, levels)),
         Tabular(_NAME, _table(station, levels), levels.assign(unit=station.unit or "")),
-        Plot("ratio_diagram", _CAPTION, _ratios(x), _draw),
     ]
+    caption = _CAPTION
+    if station.record.tail == "lower":
+        x = -x[station.fit._model.distribution.is_event(x)]
+        caption += " It is of minus the values, without any dry years."
+    if len(x) >= MIN_SIZE and np.ptp(x):
+        blocks.append(Plot("ratio_diagram", caption, _ratios(x), _draw))
     return Section(_NAME, _TITLE, blocks)
 
 
-def _levels(x: np.ndarray) -> pd.DataFrame:
+def _levels(station: Station, x: np.ndarray) -> pd.DataFrame:
     from glme.numerics.distributions.families import FOR_STATIONS
 
     rows = []
@@ -63,11 +74,14 @@ def _levels(x: np.ndarray) -> pd.DataFrame:
         *((name, "lme") for name in (GEV.name, *FOR_STATIONS)),
         ("lp3", "moments"),
     ]:
+        model = model_for(CONSTANT, name, 0, station.record.tail)
+        if not support.kinds_for(name, support.features_of(None, model)):
+            continue
         row = {"distribution": name, "method": method, "title": FOR_STATIONS[name].title}
         if FOR_STATIONS[name].needs_positive_values and x.min() <= 0:
             rows.append(row | {"level": math.nan, "status": "not_positive", "rules_out": 0})
             continue
-        fit = glme.fit(x, method, distribution=name)
+        fit = fit_model(Observations(x), model, ESTIMATORS[method], station.quantity != "other")
         level = fit.return_level(DESIGN_PERIOD) if fit.usable else math.nan
         rules_out = int(np.isinf(fit.gumbel_residuals()).sum())
         rows.append(row | {"level": level, "status": fit.status, "rules_out": rules_out})
@@ -105,7 +119,7 @@ def _table(station: Station, levels: pd.DataFrame) -> Table:
         "Remark": levels.apply(remark, axis=1),
     }
     notes = (f"{in_unit(station, 'Best estimates')}, by L-moments and with no prior.", _NOT_17C)
-    return Table(pd.DataFrame(cells), notes)
+    return Table(pd.DataFrame(cells), notes if "lp3" in set(levels.distribution) else notes[:1])
 
 
 @np.errstate(all="ignore")

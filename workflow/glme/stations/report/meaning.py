@@ -4,6 +4,7 @@ import math
 
 from glme.analysis.wording import method_label
 from glme.common.phrases import fixed
+from glme.common.tails import oriented
 from glme.numerics.cautions import to_design_for
 from glme.numerics.combine import refit
 from glme.numerics.estimators import ESTIMATORS
@@ -30,6 +31,8 @@ def section(station: Station) -> Section:
 
 
 def _chance(station: Station, answer: Answer) -> str:
+    if station.record.tail == "lower" and 0 == answer.level == (answer.design_level or 0):
+        return "A level of 0 means that a year runs dry with a chance of 1% or more."
     if answer.design_level is None:
         text = (
             "If the fitted distribution were the true one, this level would have a 1% chance of "
@@ -83,20 +86,23 @@ def _largest(station: Station, answer: Answer) -> str:
     values, years = station.record.values, station.record.years
     if peaks := station.inputs.peaks:
         values, years = peaks.values.to_numpy(), peaks.year_of_each
-    when = "" if years is None else f", in {years[values.argmax()]}"
+    heights = oriented(values, tail := station.record.tail)
+    extreme = values[heights.argmax()]
+    when = "" if years is None else f", in {years[heights.argmax()]}"
     unit = f" {station.unit}" if station.unit else ""
     kind = "gauged value" if station.record.historic or station.settings.historic else "value"
     record = station.record
     others = record.incomplete | {year: value for year, (value, _) in record.historic.items()}
-    larger = max((y for y in others if others[y] > values.max()), key=others.__getitem__, default=0)
-    text = f"The largest {kind} on record is {values.max():.10g}{unit}{when}."
+    beyond = {year: oriented(value - extreme, tail) for year, value in others.items()}
+    larger = max((y for y in others if beyond[y] > 0), key=beyond.__getitem__, default=0)
+    text = f"The largest {kind} on record is {extreme:.10g}{unit}{when}."
     if larger:
         why = "a historic flood" if larger in record.historic else "a year that is too incomplete"
         text = (
             f"The largest value on record is {others[larger]:.10g}{unit}, in {larger}, {why}. "
-            f"The largest annual maximum that was fitted is {values.max():.10g}{unit}{when}."
+            f"The largest annual maximum that was fitted is {extreme:.10g}{unit}{when}."
         )
-    period = station.analysis.fits[answer.method].return_period(values.max(), station.analysis.at)
+    period = station.analysis.fits[answer.method].return_period(extreme, station.analysis.at)
     if not 2 <= period < 1e4:
         return text
     where = f" {station.levels_at}".rstrip()

@@ -27,6 +27,8 @@ def section(station: Station) -> Section:
 def _distribution(station: Station) -> str:
     family = station.fit._model.family
     text = f"The distribution is the {family.title} ({family.name.upper()})."
+    if station.record.tail == "lower":
+        text += " It is mirrored, so that its tail points to low values."
     if "dry" in station.fit.params:
         return f"{text} It describes the years above 0, and dry is the chance of the others."
     if "rate" in station.fit.params:

@@ -6,6 +6,7 @@ Matplotlib is imported inside each section, so that `glme fit` does not wait for
 from functools import partial
 
 from glme.analysis.wording import SIGN_NOTE
+from glme.common.tails import worded
 from glme.numerics.result import DESIGN_PERIOD
 from glme.render.document import Plot, Section
 from glme.stations.recommendation import LEADER, REGIONAL_LEADER
@@ -23,7 +24,12 @@ def return_levels(station: Station) -> Section:
     methods = list(dict.fromkeys([*_compared(station), *station.methods_with_interval]))
     values = station.analysis.return_levels(methods, station.methods_with_interval)
     values = with_historic_points(station, values)
-    draw = partial(plots.return_level_plot, unit=station.unit, unusable=station.unusable)
+    draw = partial(
+        plots.return_level_plot,
+        unit=station.unit,
+        quantity=_annual(station),
+        unusable=station.unusable,
+    )
     return Section("plot", "", [Plot("return_levels", caption, values, draw)])
 
 
@@ -31,13 +37,15 @@ def diagnostics(station: Station) -> Section:
     from glme.analysis import plots
 
     analysis, methods, unusable = station.analysis, _compared(station), station.unusable
-    quantity = "Peak" if station.inputs.peaks else "Annual maximum"
+    quantity = "Peak" if station.inputs.peaks else _annual(station)
     blocks = [
         Plot(
             "series",
             "The annual maxima, and the best estimates of each year's 100-year level.",
             analysis.series(methods, DESIGN_PERIOD),
-            partial(plots.series_plot, unit=station.unit, unusable=unusable),
+            partial(
+                plots.series_plot, unit=station.unit, quantity=_annual(station), unusable=unusable
+            ),
         ),
         Plot(
             "qq",
@@ -54,6 +62,10 @@ def diagnostics(station: Station) -> Section:
         draw = partial(plots.profile_plot, unusable=unusable)
         blocks.append(Plot("profile", f"{caption} {SIGN_NOTE}", values, draw))
     return Section("checks", "Checks of the fit", blocks, side_by_side=True)
+
+
+def _annual(station: Station) -> str:
+    return worded("Annual maximum", station.record.tail)
 
 
 def _compared(station: Station) -> list[str]:

@@ -1,18 +1,19 @@
 """What `glme fit` prints: plain text for people, and JSON for programs."""
 
 from glme.analysis.wording import SIGN_NOTE
+from glme.common.tails import if_lower
 from glme.render.text import json_text, plain_text
 from glme.stations.report import ON_THE_TERMINAL
 from glme.stations.report.answer import headline
 from glme.stations.report.model import reason
-from glme.stations.report.wording import extent
+from glme.stations.report.wording import extent, in_its_words
 from glme.stations.station import Station
 
 _ANSWER_KEYS = ("method", "reason", "level", "lower", "upper", "design_level")
 
 
 def as_text(station: Station) -> str:
-    sections = [section(station) for section in ON_THE_TERMINAL]
+    sections = [in_its_words(station, section(station)) for section in ON_THE_TERMINAL]
     return plain_text(f"{station.title}: {extent(station)}", sections)
 
 
@@ -42,6 +43,7 @@ def as_json(station: Station) -> str:
         "left_out": [entry._asdict() for entry in record.left_out],
         "fits": station.fits.to_dict("records"),
         "maxima_of": record.scope,
+        **if_lower(record.tail),
     }
     if (curves := station.curves) and curves.fit:
         levels = curves.levels(station.periods).to_dict("records")

@@ -1,9 +1,12 @@
 """How a station's numbers are written, in every section alike."""
 
 import math
+from dataclasses import replace
 
 from glme.common.phrases import NO_VALUE, count, decimals_for, fixed, plain
+from glme.common.tails import worded
 from glme.numerics.cautions import MOST_RECORD_LENGTHS
+from glme.render.document import Block, Links, Paragraph, Plot, Section, Tabular
 from glme.stations.gauge import Gauge
 from glme.stations.station import Station
 
@@ -11,6 +14,29 @@ BORROWED = (
     "Borrowed is the share of the level's variance that the region removes: 0% is none, and at 50% "
     "the region is worth as much as the station's own record and prior."
 )
+
+
+def in_its_words(station: Station, section: Section) -> Section:
+    """Sections are written for maxima. Cautions and the reader's notes follow the tail already."""
+    if (tail := station.record.tail) == "upper":
+        return section
+
+    def reworded(block: Block) -> Block:
+        match block:
+            case Paragraph(text):
+                return block._replace(text=worded(text, tail))
+            case Plot(_, caption):
+                return block._replace(caption=worded(caption, tail))
+            case Links(paths):
+                return Links({worded(label, tail): path for label, path in paths.items()})
+            case Tabular(_, table):
+                notes = tuple(worded(note, tail) for note in table.notes)
+                groups = tuple((worded(name, tail), span) for name, span in table.groups)
+                return block._replace(table=replace(table, notes=notes, groups=groups))
+        return block
+
+    blocks = list(map(reworded, section.blocks))
+    return replace(section, title=worded(section.title, tail), blocks=blocks)
 
 
 def extent(station: Station) -> str:
@@ -25,7 +51,7 @@ def extent(station: Station) -> str:
             else f"{text}, {peaks.calendar[0]} to {peaks.calendar[-1]}"
         )
     years, size = station.record.years, len(station.record.values)
-    maxima = f"{size} annual maxima {station.record.scope}".rstrip()
+    maxima = worded(f"{size} annual maxima {station.record.scope}".rstrip(), station.record.tail)
     if years is None:
         return f"{maxima}, with no years"
     gaps = years[-1] - years[0] + 1 - size
