@@ -85,16 +85,16 @@ class Analysis:
             if self.model == "stationary" and is_of_values:
                 scale, observed, family = "data", x[model.distribution.is_event(x)], model.family
                 parameters = [*model.signs * list(fit.params.values())][: len(family.parameters)]
-                tail, top = fit.tail, model.distribution.top
+                family = family.without_logarithms if fit.tail == "lower" else family
+                tail, to_values = fit.tail, model.distribution.from_family
             else:
                 scale, observed, family = "gumbel", fit.gumbel_residuals(), GEV
-                observed = (
-                    observed[model.distribution.is_event(x)] if fit.tail == "lower" else observed
-                )
-                parameters, tail, top = [0.0, 1.0, 0.0], "upper", np.inf
+                if wet := getattr(fit, "_mirror", None):  # Minima, without their dry years.
+                    observed = wet.gumbel_residuals()
+                parameters, tail, to_values = [0.0, 1.0, 0.0], "upper", GEV.from_family
             probability = plotting_positions(len(observed))
             chances = 1 - probability if tail == "lower" else probability
-            fitted = oriented(np.minimum(family.quantile(chances, *parameters), top), tail)
+            fitted = oriented(to_values(family.quantile(chances, *parameters)), tail)
             return {
                 "method": method,
                 "scale": scale,
@@ -195,9 +195,12 @@ class Analysis:
         structure = fit._model.structure
         mu, sigma = structure.mu_and_sigma(fit._theta, structure.point(self._each_year))
         new_mu, new_sigma = structure.mu_and_sigma(fit._theta, structure.point(self.at))
-        moved = new_mu + (oriented(self.values, fit.tail) - mu) * new_sigma / sigma
-        moved = oriented(np.minimum(moved, fit._model.distribution.top), fit.tail)
-        return np.where(fit._model.distribution.is_event(self.values), moved, self.values)
+        distribution = fit._model.distribution
+        values = distribution.to_family(oriented(self.values, fit.tail))
+        moved = oriented(
+            distribution.from_family(new_mu + (values - mu) * new_sigma / sigma), fit.tail
+        )
+        return np.where(distribution.is_event(self.values), moved, self.values)
 
 
 def analyse(

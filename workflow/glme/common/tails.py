@@ -44,8 +44,6 @@ _FOR_MINIMA = {
     "far above anything observed, which was at most": "far below anything observed, which was at "
     "least",
     "below the median": "above the median",
-    "one wild value can do this: check the data": "a few very wet or mild years can do this: check "
-    "the data, or try the distribution pe3",
 }
 # What stands in quotes is the user's own, or a setting's name.
 _PHRASE = re.compile(

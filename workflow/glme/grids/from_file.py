@@ -99,6 +99,7 @@ def account(levels: xr.Dataset) -> Iterator[str]:
             f"Left out as incomplete: {count(int(left_out.sum()), 'year')}, in "
             f"{count(int(np.sum(left_out > 0)), 'cell')}. See --completeness and --months."
         )
+    tail = levels.attrs.get("tail", "upper")
     for bit, (name, meaning) in enumerate(STATUSES.items()):
         if cells := int(np.sum(flags >> bit & 1)):
-            yield f"{count(cells, 'cell')}, {name}: {worded(meaning, levels.attrs.get('tail', 'upper'))}"
+            yield f"{count(cells, 'cell')}, {name}: {worded(meaning, tail)}"

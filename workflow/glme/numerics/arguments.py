@@ -105,6 +105,8 @@ def model_for(structure: Structure, distribution: str, eta: int, tail: Tail = "u
 
 
 def require_positive(x: Floats, model: Model) -> None:
+    if model.family.needs_positive_values and x.min() < 0 and model.tail == "lower":
+        raise InputError("Negative minima have no logarithms. Choose another distribution.")
     if model.family.needs_positive_values and x.min() <= 0 and model.tail == "upper":
         raise InputError(
             f"The {model.family.title} distribution takes logarithms, but {np.sum(x <= 0)} of "

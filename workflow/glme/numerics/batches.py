@@ -13,6 +13,7 @@ from glme.numerics.estimators.base import Estimator, is_mostly_zero
 from glme.numerics.kernels.batch import available_cores, fit_batch
 from glme.numerics.kernels.compiler import Floats, Integers
 from glme.numerics.kernels.encoding import FLAGS, OBJECTIVE
+from glme.numerics.minima import are_too_skewed
 from glme.numerics.model import Model
 from glme.numerics.observations import Observations
 from glme.numerics.result import design_column, level_column
@@ -87,9 +88,10 @@ def fit_samples(
         if model.tail == "lower" and may_be_dry:
             least = samples.min(axis=1)
             levels = np.minimum(levels, np.where(least >= 0, 0, np.inf).repeat(len(estimators)))
-            # The kernels know nothing of dry years.
-            rows, dry = (least == 0).repeat(len(estimators)), np.zeros(len(flags))
-            found = one_by_one(samples[least == 0])
+            # The kernels know nothing of dry years, or of logarithms.
+            is_apart = (least == 0) | ((least > 0) & are_too_skewed(samples))
+            rows, dry = is_apart.repeat(len(estimators)), np.zeros(len(flags))
+            found = one_by_one(samples[is_apart])
             flags[rows], usable[rows], _, dry[rows], thetas[rows], levels[:, rows] = found
     else:
         flags, usable, weights, dry, thetas, levels = one_by_one(samples)

@@ -152,9 +152,9 @@ def _of_low_flows(fit: Fit, at: Any) -> Iterator[str]:
         return
     if dry := fit.params.get("dry"):
         yield (
-            f"The minimum is 0 in {round(dry * fit.n)} of {fit.n} years. Such a year counts as dry, "
-            f"with the same chance in every year, so levels are 0 from {1 / dry:.3g} years on. If "
-            "a 0 stands for a missing value, leave it out."
+            f"The minimum is 0 in {round(dry * fit.n)} of {fit.n} years. Such a year counts as "
+            f"dry, with the same chance in every year, so levels are 0 from {1 / dry:.3g} years "
+            "on. If a 0 stands for a missing value, leave it out."
         )
     if np.isnan(fit._theta[0]):
         yield "The other years give no fit, so only the levels that are 0 are known."
@@ -162,8 +162,8 @@ def _of_low_flows(fit: Fit, at: Any) -> Iterator[str]:
         to_design_for(fit, at) == 0 or fit.return_level(DESIGN_PERIOD, at) == 0
     ):
         yield (
-            f"The fit reaches 0 within {DESIGN_PERIOD} years, and its levels are held at that bound. "
-            "If these values can be negative, give a unit that says what they are, such as degC."
+            f"The fit reaches 0 within {DESIGN_PERIOD} years, and its levels are held at that "
+            "bound. If these values can be negative, give a unit that says so, such as degC."
         )
 
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from glme.common.tails import oriented
 from glme.numerics import checks, status, support
+from glme.numerics.distributions import GEV
 from glme.numerics.distributions.compound import LowFlows, WithDryYears
 from glme.numerics.estimators import Estimator
 from glme.numerics.estimators.base import Estimate, is_mostly_zero
 from glme.numerics.estimators.cross_validation import cross_validated
-from glme.numerics.minima import FitOfMinima
+from glme.numerics.minima import FitOfMinima, are_too_skewed
 from glme.numerics.model import Model
 from glme.numerics.observations import Observations
 from glme.numerics.result import Fit
@@ -46,22 +47,33 @@ def _fit_minima(
 ) -> Fit:
     if estimator.has_posterior and estimator.prior.levels:  # type: ignore[attr-defined]
         support.require_maxima(model.tail, "a belief about a level")
-    x, of_wet = observations.values, replace(model, tail="upper")
-    is_wet = np.ones(len(x), bool)
-    if may_be_dry and x.min() >= 0:
+    x, family = observations.values, model.distribution
+    of_wet = Model(family.without_logarithms, model.structure)
+    is_wet, is_skewed = np.ones(len(x), bool), False
+    if (may_be_dry or family.needs_positive_values) and x.min() >= 0:
         is_wet = x > 0
-        model = replace(model, distribution=LowFlows(model.distribution, not is_wet.all()))
+        if family == GEV and is_wet.sum() >= checks.MIN_SIZE:
+            is_skewed = bool(are_too_skewed(x[None, is_wet]).all())
+        in_logs = is_skewed or family.needs_positive_values
+        model = replace(model, distribution=LowFlows(family, not is_wet.all(), in_logs))
+    elif family.needs_positive_values:
+        return FitOfMinima(
+            observations, model, estimator, Estimate.none(model, status.NOT_POSITIVE), None
+        )
     wet, dry = observations.of_values(is_wet), [] if is_wet.all() else [np.mean(~is_wet)]
     fewest, mirror = max(checks.MIN_SIZE, 2 * len(of_wet.names)), None
     if not dry or (is_wet.sum() >= fewest and all(map(np.ptp, wet.covariates.values()))):
         if dry and wet.covariates:
             of_wet = replace(of_wet, structure=model.structure.of_rows(is_wet))
-        mirrored = replace(wet, values=oriented(wet.values, model.tail))
+        mirrored = replace(
+            wet, values=model.distribution.to_family(oriented(wet.values, model.tail))
+        )
         mirror = fit_model(mirrored, of_wet, estimator, may_be_dry=False)
     is_often_dry = sum(dry) >= _OFTEN_DRY
     if mirror and (mirror.usable or not is_often_dry):
         theta = np.append(model.structure.adopted(mirror._theta, of_wet.structure), dry)
         estimate = mirror._estimate._replace(theta=theta)
+        estimate = estimate.flagged(status.OF_LOGARITHMS if is_skewed else status.OK)
         return FitOfMinima(observations, model, mirror._estimator, estimate, mirror)
     estimate = Estimate.none(model, status.OK if is_often_dry else status.TOO_FEW_YEARS)
     estimate.theta[-1:] = dry

@@ -157,10 +157,11 @@ def fit_many(
     Args:
         samples: A table of maxima. All its rows share `time` or the covariates.
         method: A name or a list of them. A `penalty` goes to the "glme" and "gmle" among them.
-        time, location, scale, penalty, weight, slopes, prior, distribution, eta, tail: As for `fit`.
-            With `weight="cv"`, a last column gives each fit's `weight`. If a posterior, or any fit
-            of minima, finds dry years, a last column gives their chance, `dry`.
+        time, location, scale, penalty, weight, slopes, prior, distribution, eta: As for `fit`.
+            With `weight="cv"`, a last column gives each fit's `weight`. If a posterior, or any
+            fit of minima, finds dry years, a last column gives their chance, `dry`.
         periods: The return periods, in years, of the columns `r50` and so on.
+        tail: As for `fit`. Each row of minima is bounded at 0 if it has no negative value.
         cores: By default all that the process is given. The results do not depend on it.
 
     >>> samples = np.random.default_rng(0).gumbel(100, 30, size=(1000, 50))

@@ -10,9 +10,17 @@ import numpy as np
 from glme.numerics import status
 from glme.numerics.estimators.base import Uncertainty
 from glme.numerics.intervals.shape import NO_PROFILE, Profile
+from glme.numerics.kernels.batch import fit_batch
+from glme.numerics.kernels.compiler import Floats
+from glme.numerics.kernels.encoding import LME
 from glme.numerics.posterior.draws import Posterior
 from glme.numerics.result import Fit
-from glme.numerics.structure import Point
+from glme.numerics.structure import CONSTANT, Point
+
+
+def are_too_skewed(flows: Floats) -> np.ndarray:
+    """By row: whether the shape of these minima by L-moments is 1 or more, which no method fits."""
+    return fit_batch(-flows, CONSTANT, LME)[:, 0, 2] >= 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,11 +42,8 @@ class FitOfMinima(Fit):
         return self._mirror.profile(level) if self._mirror else NO_PROFILE
 
     def negative_log_likelihood(self) -> float:
-        if not self._mirror:
-            return math.nan
-        counts = np.array([self._mirror.n, self.n - self._mirror.n])
-        of_counts = sum(each * math.log(each / self.n) for each in counts if each)
-        return float(self._mirror.negative_log_likelihood() - of_counts)
+        mirrored = replace(self._observations, values=-self._observations.values)
+        return -float(mirrored.rows.log_likelihood(self._model, self._theta))
 
     def _uncertainty(self, seed: int) -> Uncertainty:
         if self._mirror and self._estimator.has_posterior:
@@ -74,13 +79,13 @@ class _Bounded:
     def limits(self, period: float, point: Point, level: float) -> tuple[float, float]:
         model, theta = self.fit._model, self.fit._theta
         if not (dry := self._dry_limits(level)):
-            lower, upper = np.minimum(self.wet.limits(period, point, level), model.distribution.top)
+            lower, upper = model.distribution.from_family(self.wet.limits(period, point, level))
             return lower, upper
         thetas = np.array([[*theta[:-1], share] for share in (theta[-1], *dry[0])])
         best, *by_share = model.return_level(thetas, period, point)
         by_wet = best, best
         if self.wet and (chance := (1 / period - theta[-1]) / (1 - theta[-1])) > 1e-9:
-            by_wet = np.minimum(self.wet.limits(1 / chance, point, level), 0)
+            by_wet = model.distribution.from_family(self.wet.limits(1 / chance, point, level))
         below, above = np.hypot(np.subtract(by_wet, best), np.subtract(by_share, best))
         return best - below, np.minimum(best + above, 0)
 

@@ -48,7 +48,7 @@ class Model:
 
     @functools.cached_property
     def signs(self) -> Floats:
-        """Of each parameter as users see it: a location or a skew is that of the values as given."""
+        """Of the parameters that users see: a location or a skew is that of their own values."""
         is_odd = [name.startswith("mu") or name == "skew" for name in self.names]
         return np.where(is_odd, oriented(1.0, self.tail), 1.0)
 

@@ -134,6 +134,11 @@ MOSTLY_ZERO = _flag(
     "Over half of the values are 0, as in dry years, and one smooth distribution cannot describe "
     "both those and the others. Do not design from it.",
 )
+OF_LOGARITHMS = _flag(
+    "of_logarithms",
+    "The low flows are more skewed than a GEV of minima can be, so it was fitted to their base-10 "
+    "logarithms. The location and the scale are theirs; the levels keep the unit of the flows.",
+)
 
 _UNFIT_CELL = NO_DATA | TOO_FEW_YEARS | FILL_VALUE | UNFIT_COVARIATE
 _UNFIT_DATA = NOT_FINITE | CONSTANT | NOT_POOLED | NOT_POSITIVE | _UNFIT_CELL

@@ -57,7 +57,7 @@ SUPPORTED = (
     Combination(("glo",), (MINIMA,), ("lme", "glme", *_BY_LIKELIHOOD)),
     Combination(("gumbel", "glo"), (MINIMA, TREND), _BY_LIKELIHOOD),
     Combination(("gno",), (MINIMA,), ("lme",)),
-    Combination(("pe3",), (MINIMA,), ("lme", "moments")),
+    Combination(("pe3", "lp3"), (MINIMA,), ("lme", "moments")),
 )
 DISTRIBUTIONS = tuple(dict.fromkeys(name for each in SUPPORTED for name in each.distributions))
 _KINDS_FOR = {

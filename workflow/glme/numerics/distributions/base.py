@@ -68,6 +68,18 @@ class Distribution:
         """That of the gauged values for which `is_event` holds."""
         return self
 
+    @property
+    def without_logarithms(self) -> "Distribution":
+        """That of its `fitted_values`."""
+        return self
+
+    def to_family(self, x: Any) -> Any:
+        """The values on the scale of `mu` and `sigma`, which low flows may change."""
+        return x
+
+    def from_family(self, values: Any) -> Any:
+        return values
+
     def is_event(self, x: Floats) -> np.ndarray:
         return np.ones(len(x), bool)
 

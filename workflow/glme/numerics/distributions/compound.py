@@ -102,23 +102,36 @@ class WithDryYears(Distribution):
 class LowFlows(Distribution):
     """Of minus a year's lowest flow, which is never above 0. Its `exceedance` includes 0 itself.
 
-    That is `dry + (1 - dry) (1 - G(z))`, where `G` is the distribution function of the `wet` years.
-    Unless the record `has_dry_years`, `dry` is 0 and is no parameter.
+    That is `dry + (1 - dry) (1 - G(z))`, where `G` is the distribution function of the `wet` years,
+    or of their base-10 logarithms. Unless the record `has_dry_years`, `dry` is no parameter.
     """
 
-    wet: Distribution
+    named: Distribution
     has_dry_years: bool
+    in_logs: bool
 
     top: ClassVar[float] = 0.0
     counted: ClassVar[tuple[str, ...]] = ("dry",)
 
     def __post_init__(self) -> None:
-        parameters = self.wet.parameters + (self.counted if self.has_dry_years else ())
-        vars(self).update(name=self.wet.name, title=self.wet.title, parameters=parameters)
+        parameters = self.named.parameters + (self.counted if self.has_dry_years else ())
+        vars(self).update(name=self.named.name, title=self.named.title, parameters=parameters)
 
     @property
     def family(self) -> Distribution:
-        return self.wet
+        return self.named
+
+    @property
+    def wet(self) -> Distribution:
+        return self.named.without_logarithms
+
+    @np.errstate(all="ignore")
+    def to_family(self, x: Any) -> Any:
+        return -np.log10(np.maximum(-x, 0)) if self.in_logs else x
+
+    @np.errstate(over="ignore")
+    def from_family(self, values: Any) -> Any:
+        return -(10.0 ** -np.asarray(values)) if self.in_logs else np.minimum(values, 0)
 
     def is_event(self, x: Floats) -> np.ndarray:
         return x != 0
@@ -138,17 +151,18 @@ class LowFlows(Distribution):
             chance = -np.expm1(-np.exp(-np.asarray(y)))
             is_dry = chance <= dry * (1 + 1e-9)  # as at 10 years, with 5 dry ones in 50
             y = -np.log(-np.log1p((dry - chance) / (1 - dry)))
-        return np.where(is_dry, 0.0, np.minimum(self.wet.from_gumbel(y, mu, sigma, *shapes), 0))
+        return np.where(is_dry, 0.0, self.from_family(self.wet.from_gumbel(y, mu, sigma, *shapes)))
 
     @np.errstate(all="ignore")
     def to_gumbel(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
         (shapes, dry), x = self._split(shapes), np.asarray(x)
-        y = self.wet.to_gumbel(x, mu, sigma, *shapes)
-        y = np.where(np.isnan(y) & (x == 0) & self.has_dry_years, np.inf, y)
+        y = self.wet.to_gumbel(self.to_family(x), mu, sigma, *shapes)
+        y = np.where(np.isnan(y) & (x == 0) & (self.has_dry_years or self.in_logs), np.inf, y)
         return np.where(x > 0, np.inf, -np.log(np.exp(-y) - np.log1p(-dry)))
 
     @np.errstate(all="ignore")
     def log_density(self, x: ArrayLike, mu: Any, sigma: Any, *shapes: Any) -> Any:
-        shapes, dry = self._split(shapes)
-        wet = np.log1p(-dry) + self.wet.log_density(x, mu, sigma, *shapes)
-        return np.where(np.asarray(x) < 0, wet, -np.inf)
+        (shapes, dry), x = self._split(shapes), np.asarray(x)
+        wet = np.log1p(-dry) + self.wet.log_density(self.to_family(x), mu, sigma, *shapes)
+        stretch = np.log(-x * np.log(10)) if self.in_logs else 0
+        return np.where(x < 0, wet - stretch, np.where(x == 0, np.log(dry), -np.inf))

@@ -16,6 +16,10 @@ class LogPearsonIII(PearsonIII):
     needs_positive_values = True
     frozen = Distribution.frozen
 
+    @property
+    def without_logarithms(self) -> Distribution:
+        return PearsonIII()
+
     @np.errstate(all="ignore")
     def fitted_values(self, x: ArrayLike) -> Any:
         return np.log10(np.maximum(x, 0.0))

@@ -121,7 +121,7 @@ class Posterior:
                 break
             last, last_miss = height, new_miss
             height = height + step if low < height + step < high else (low + high) / 2
-        return centre + unit * math.sinh(height)
+        return min(centre + unit * math.sinh(height), top)
 
     def shape_profile(self, level: float) -> Profile:
         """The log of the shape's density, less its top, with its credible interval."""

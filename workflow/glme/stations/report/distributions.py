@@ -59,8 +59,9 @@ def section(station: Station) -> Section:
     ]
     caption = _CAPTION
     if station.record.tail == "lower":
-        x = -x[station.fit._model.distribution.is_event(x)]
-        caption += " It is of minus the values, without any dry years."
+        fitted = station.fit._model.distribution
+        x = fitted.to_family(-x[fitted.is_event(x)])
+        caption += " It is of the values as they were fitted: mirrored, and with no dry years."
     if len(x) >= MIN_SIZE and np.ptp(x):
         blocks.append(Plot("ratio_diagram", caption, _ratios(x), _draw))
     return Section(_NAME, _TITLE, blocks)
@@ -78,7 +79,7 @@ def _levels(station: Station, x: np.ndarray) -> pd.DataFrame:
         if not support.kinds_for(name, support.features_of(None, model)):
             continue
         row = {"distribution": name, "method": method, "title": FOR_STATIONS[name].title}
-        if FOR_STATIONS[name].needs_positive_values and x.min() <= 0:
+        if FOR_STATIONS[name].needs_positive_values and x.min() <= 0 and model.tail == "upper":
             rows.append(row | {"level": math.nan, "status": "not_positive", "rules_out": 0})
             continue
         fit = fit_model(Observations(x), model, ESTIMATORS[method], station.quantity != "other")
@@ -119,7 +120,7 @@ def _table(station: Station, levels: pd.DataFrame) -> Table:
         "Remark": levels.apply(remark, axis=1),
     }
     notes = (f"{in_unit(station, 'Best estimates')}, by L-moments and with no prior.", _NOT_17C)
-    return Table(pd.DataFrame(cells), notes if "lp3" in set(levels.distribution) else notes[:1])
+    return Table(pd.DataFrame(cells), notes if station.record.tail == "upper" else notes[:1])
 
 
 @np.errstate(all="ignore")
