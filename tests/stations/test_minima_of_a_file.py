@@ -110,6 +110,13 @@ def test_a_station_refuses_what_does_not_go_with_minima(daily, flags, named):
         study(daily, **flags)
 
 
+def test_a_trend_that_the_few_wet_years_cannot_give_still_has_a_report(tmp_path):
+    table = pd.DataFrame({"year": YEARS, "flow": TABLES["mostly dry flow (m3/s)"]})
+    table.to_csv(file := tmp_path / "a.csv", index=False)
+    write_report(station := study(file, model="trend"), tmp_path)
+    assert station.answer.design_level == 0 and np.isnan(station.fit.frozen().mean())
+
+
 def test_a_region_pools_no_minima(tmp_path):
     for k, name in enumerate("abc"):
         table = pd.DataFrame({"year": YEARS, "flow": np.roll(LOWS, k) + k})

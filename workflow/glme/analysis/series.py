@@ -192,6 +192,8 @@ class Analysis:
         if self.model == "stationary":
             return self.values
         fit = self._fit(method)
+        if fit.usable and np.isnan(fit._theta[0]):  # Only the share of dry years is known.
+            return self.values
         structure = fit._model.structure
         mu, sigma = structure.mu_and_sigma(fit._theta, structure.point(self._each_year))
         new_mu, new_sigma = structure.mu_and_sigma(fit._theta, structure.point(self.at))

@@ -34,6 +34,8 @@ def of_dataset(fitter: Fitter, where: str) -> dict[str, Any]:
     }
     if fitter.has_design_levels:
         attrs["prior"] = fitter.estimator.prior.shape.name  # type: ignore[attr-defined]
+    if model.tail == "lower" and fitter.may_be_dry:
+        attrs["parameters"] = "of the base-10 logarithms, where the status is of_logarithms"
     if model.structure.first_year is not None:
         attrs["trend_time"] = f"{TIME} is 1 in {model.structure.first_year:g}"
     return attrs | if_lower(model.tail) | ({"levels_at": where} if where else {})

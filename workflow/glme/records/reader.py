@@ -157,8 +157,8 @@ def _record(
         name: read_covariate(name, series, maxima, options, log) for name in options.covariates
     }
     kept = maxima.rows if maxima.row_years is None else maxima.row_years[maxima.rows]
-    _warn(series, maxima, log)
-    if (tail := options.tail) == "lower":
+    _warn(series, maxima, tail := options.tail, log)
+    if tail == "lower":
         _for_minima(series, maxima, log)
     unused = unused_options(options, series, log.settled)
     return Record(
@@ -229,11 +229,13 @@ def _report_other_lines(document: Document, series: Series, log: Log) -> None:
     log.leave_out_lines(lines[~is_known[lines]], "not part of this series")
 
 
-def _warn(series: Series, maxima: Maxima, log: Log) -> None:
+def _warn(series: Series, maxima: Maxima, tail: Tail, log: Log) -> None:
     """Says what in the maxima themselves should make a user wary of the fit."""
     values = maxima.values
     cautions = {text: rows[maxima.rows] for text, rows in series.cautions.items()}
-    cautions["The maximum is zero, which may stand for a dry year or a missing value"] = values == 0
+    if tail == "upper" or values.min() >= 0:  # Among frosts, a 0 is nothing odd.
+        text = "The maximum is zero, which may stand for a dry year or a missing value"
+        cautions[text] = values == 0
     if len(values) > 5 and (next_largest := np.sort(values)[-2]) > 0:
         text = f"The maximum is over {_OUTLIER} times any other, so check its unit and digits"
         cautions[text] = values > _OUTLIER * next_largest

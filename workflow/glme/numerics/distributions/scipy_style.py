@@ -84,4 +84,5 @@ class Reflected(Continuous):
         return 0.0 - super()._ppf(p, *parameters)
 
     def _munp(self, order: int, *parameters: Any) -> Any:
-        return (-1) ** order * super()._munp(order, *parameters)
+        moment = (-1) ** order * super()._munp(order, *parameters)
+        return np.where(np.isnan(parameters[0]), np.nan, moment)

@@ -12,10 +12,9 @@ from glme.stations.station import Station
 _HEADINGS = {"design": "Design level", "level": "Best estimate"}
 _INTERVALS = {"": "95% interval", "prior_free_": "Prior-free interval"}
 _NEGATIVE = "No observed value is below 0, but the fit knows no such bound, and passes it here."
-_OF_MINIMA = (
-    "A year's minimum falls to the T-year level with the chance 1/T. A named low flow, such as the "
-    "7Q10, is the best estimate."
-)
+_OF_MINIMA = "A year's minimum falls to the T-year level with the chance 1/T."
+_OF_LOW_FLOWS = "A named low flow, such as the 7Q10, is the best estimate."
+_AT_BOUND = "A 0 is the bound, below which no level goes."
 _UNDER_THRESHOLD = f"{NO_VALUE}: that level is under the threshold, where the fit says nothing."
 
 
@@ -41,10 +40,13 @@ def section(station: Station) -> Section:
         if values[[f"{prefix}lower", f"{prefix}upper"]].notna().any(axis=None):
             cells[heading] = shown[f"{prefix}lower"] + " to " + shown[f"{prefix}upper"]
 
+    is_bounded = station.fit._model.distribution.top == 0
     notes = [
         f"{in_unit(station, 'Levels')} {station.levels_at}".rstrip() + ".",
         "Both intervals are for the true level." if station.prior_free else "",
         _OF_MINIMA if station.record.tail == "lower" else "",
+        _OF_LOW_FLOWS if is_bounded and station.quantity != "rain" else "",
+        _AT_BOUND if is_bounded and (values == 0).any(axis=None) else "",
         far_periods_note(station),
         _NEGATIVE if station.record.values.min() >= 0 > values.min(axis=None) else "",
         _UNDER_THRESHOLD if station.inputs.peaks and values.lower.isna().any() else "",

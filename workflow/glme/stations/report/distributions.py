@@ -110,7 +110,8 @@ def _table(station: Station, levels: pd.DataFrame) -> Table:
     def remark(row: pd.Series) -> str:
         if math.isnan(row.level):
             return _REMARKS.get(row.status, f"Not usable: {row.status}")
-        return f"Rules out {row.rules_out} observed" if row.rules_out else ""
+        in_logs = "Of the logarithms" if "of_logarithms" in row.status else ""
+        return f"Rules out {row.rules_out} observed" if row.rules_out else in_logs
 
     names = levels.title.map(lambda title: title[0].upper() + title[1:])
     cells = {

@@ -69,7 +69,7 @@ def _condition(station: Station) -> str:
 
 
 def _prior_free(station: Station, answer: Answer) -> str:
-    if not station.prior_free:
+    if not station.prior_free or station.prior_free == (0, 0):
         return ""
     if not any(map(math.isfinite, station.prior_free)):
         return " ".join(interval_of(station.analysis, station.baseline, "prior-free interval")[2])
@@ -77,7 +77,7 @@ def _prior_free(station: Station, answer: Answer) -> str:
     other = station.baseline
     source = "The profile likelihood" if other == "mle" else "Simulation of the LME"
     text = f"{source}, which takes no prior, gives the 100-year level a {limits}."
-    if answer.others.get(other) in station.prior_free:
+    if (estimate := answer.others.get(other)) and estimate in station.prior_free:
         text += f" It was widened to hold the estimate of {method_label(other)}."
     return text
 

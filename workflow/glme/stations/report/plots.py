@@ -5,6 +5,8 @@ Matplotlib is imported inside each section, so that `glme fit` does not wait for
 
 from functools import partial
 
+import numpy as np
+
 from glme.analysis.wording import SIGN_NOTE
 from glme.common.tails import worded
 from glme.numerics.result import DESIGN_PERIOD
@@ -54,7 +56,9 @@ def diagnostics(station: Station) -> Section:
             partial(plots.qq_plot, unit=station.unit, quantity=quantity, unusable=unusable),
         ),
     ]
-    if station.fit._model.family.has_tail_index:
+    if station.answer and np.isnan(station.fit._theta[0]):  # Only the share of dry years is known.
+        del blocks[1:]
+    elif station.fit._model.family.has_tail_index:
         caption = (
             "How well the shape is known. Each bar is a 95% interval, and its dot the estimate."
         )
