@@ -36,7 +36,7 @@ def estimators_for(
     penalty: Penalty | None,
     weight: Any,
     prior: Any,
-    tail: Tail,
+    tail: Tail = "upper",
 ) -> list[Estimator]:
     if tail == "upper" and getattr(values, "attrs", {}).get("tail") == "lower":
         checks.warn(
