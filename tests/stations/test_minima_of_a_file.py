@@ -65,6 +65,15 @@ def test_rows_that_are_marked_as_minima_are_kept(tmp_path):
     assert_allclose(glme.read(file, tail="lower"), LOWS)
 
 
+def test_the_remedy_for_two_values_a_year_keeps_the_low_one(tmp_path):
+    table = pd.DataFrame({"year": YEARS.repeat(2), "flow": np.c_[LOWS + 9, LOWS].ravel()})
+    table.to_csv(file := tmp_path / "a.csv", index=False)
+    with pytest.raises(glme.InputError, match="--duplicates min, first") as refusal:
+        glme.read(file, tail="lower", step="annual")
+    assert "max" not in str(refusal.value)
+    assert_allclose(glme.read(file, tail="lower", step="annual", duplicates="min"), LOWS)
+
+
 def test_a_split_season_is_warned_of_and_the_remedy_ends_that(tmp_path):
     cold = -15 * SEASON + np.random.default_rng(1).normal(0, 3, len(DAYS))
     pd.Series(cold, DAYS, name="tmin (degC)").to_csv(file := tmp_path / "a.csv")

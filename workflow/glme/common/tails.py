@@ -24,6 +24,7 @@ _FOR_MINIMA = {
     "keep the largest": "keep the smallest",
     "peaks that include each year's largest": "values that include each year's smallest",
     "a year's peak": "a year's minimum",
+    "max, first or last": "min, first or last",
     "above every": "below every",
     "chance of being exceeded in a year": "chance that a year's minimum is that low",
     "it is exceeded more often": "the minimum falls below it more often",

@@ -43,7 +43,7 @@ def read(path: str | os.PathLike[str], **reading_options: Any) -> pd.Series:
             - `header_line`, `data_lines`: where the table is, as 11 and "12-46".
             - `factor`: multiplies the file's numbers, in place of any conversion.
             - `missing`: further codes for a missing value.
-            - `duplicates`: "max", "first" or "last", where rows for one time disagree.
+            - `duplicates`: "max", "min", "first" or "last", where rows for one time disagree.
             - `date_order`, `first_year`, `decimal`, `encoding`: how the file is written.
             - `covariates`: further columns to read, with one value a year.
 

@@ -160,7 +160,7 @@ class ReadOptions(Options):
     missing: Annotated[tuple[str, ...], Flag("CODE")] = Field(
         default=(), description="Further codes that mean a missing value."
     )
-    duplicates: Literal["max", "first", "last"] | None = Field(
+    duplicates: Literal["max", "min", "first", "last"] | None = Field(
         default=None, description="The value to keep where rows for the same time disagree."
     )
     encoding: str | None = Field(default=None, description="The text encoding, such as cp874.")

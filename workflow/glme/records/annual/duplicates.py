@@ -20,7 +20,7 @@ def one_row_per_time(
     moments = times.stamps.view(np.int64) * 3 + times.precision  # 1990 is not 1990-01-01
     if (np.diff(moments) > 0).all():
         return rows
-    preference = {"max": -values[rows], "last": -rows}.get(keep or "", rows)
+    preference = {"max": -values[rows], "min": values[rows], "last": -rows}.get(keep or "", rows)
     rows = rows[np.lexsort((preference, moments[rows]))]
     is_first = np.diff(moments[rows], prepend=moments[rows[0]] - 1) != 0
     kept = filled_down(rows, is_first)
