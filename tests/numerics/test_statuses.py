@@ -36,7 +36,8 @@ OF_GRIDS = (
     "extrapolated",
     "zero_maximum",
 )
-ELSEWHERE = OF_REGIONS + OF_FAMILIES + OF_GRIDS
+OF_MINIMA = ("of_logarithms",)  # test_minima.py
+ELSEWHERE = OF_REGIONS + OF_FAMILIES + OF_GRIDS + OF_MINIMA
 
 
 @pytest.mark.parametrize("flag", [f for f in glme.STATUSES if f not in ELSEWHERE])
