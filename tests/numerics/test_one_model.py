@@ -342,3 +342,25 @@ def test_a_fit_has_its_cautions(fit, words):
 def test_our_fisher_test_is_scipys(first, of_first, second, of_second):
     theirs = stats.fisher_exact([[first, of_first - first], [second, of_second - second]])
     assert _fisher_test(first, of_first, second, of_second) == pytest.approx(theirs.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("lme", {"weight": 2}),
+        ("lme", {"prior": "default"}),
+        ("lme", {"slopes": "text"}),
+        ("mle", {"slopes": "text", "time": range(30)}),
+        ("glme.bayes", {"slopes": "likelihood", "time": range(30)}),
+        ("glme.bayes", {"prior": "normal(-0.1, 0.1)", "distribution": "gumbel"}),
+        ("glme.bayes", {"prior": glme.Prior(slopes=2)}),
+        ("glme.bayes", {"prior": "none", "weight": 2}),
+    ],
+    ids=str,
+)
+def test_an_argument_with_no_effect_is_warned_of(method, arguments):
+    x = np.random.default_rng(0).gumbel(100, 30, (1, 30))
+    for fit, values in ((glme.fit, x[0]), (glme.fit_many, x)):
+        with pytest.warns(UserWarning, match="has no effect") as caught:
+            fit(values, method, **arguments)
+        assert len(caught) == 1

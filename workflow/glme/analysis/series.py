@@ -17,7 +17,7 @@ from glme.common.errors import InputError
 from glme.common.tails import oriented
 from glme.numerics.checks import MIN_SIZE
 from glme.numerics.distributions import GEV
-from glme.numerics.estimators import ESTIMATORS, PAPER_METHODS
+from glme.numerics.estimators import ESTIMATORS, PAPER_METHODS, estimator_named
 from glme.numerics.intervals.shape import cut_depth
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.result import design_column, level_column
@@ -231,10 +231,12 @@ def analyse(
     covariates, x = {**(location or {}), **(scale or {})}, np.asarray(values, dtype=float)
     model, reason = choose_model(model, trend_test.p, years is not None, [*covariates])
     time = years if model == "trend" else None
-    fits = {
-        name: glme.fit(x, name, time, location=location or None, scale=scale or None, slopes=slopes)
-        for name in dict.fromkeys(methods)
-    }
+    fits = {}
+    for name in dict.fromkeys(methods):
+        recipe = slopes if estimator_named(name).takes_recipe else "published"
+        fits[name] = glme.fit(
+            x, name, time, location=location or None, scale=scale or None, slopes=recipe
+        )
     at = None if model == "stationary" else at
     return Analysis(x, years, covariates, trend_test, model, reason, fits, seed, at)
 

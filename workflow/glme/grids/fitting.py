@@ -1,6 +1,6 @@
 """`fit_grid`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from types import SimpleNamespace
 from typing import Any
@@ -15,7 +15,7 @@ from glme.grids.axes import along, years_along
 from glme.grids.cells import Fitter
 from glme.grids.maxima import keeps_codes, numbers_among
 from glme.numerics import checks, support
-from glme.numerics.arguments import model_for, structure_for
+from glme.numerics.arguments import model_for, structure_for, warn_of_idle_arguments
 from glme.numerics.estimators import DEFAULT_METHOD
 from glme.numerics.fitting import estimators_for, is_flow_or_rain
 from glme.numerics.penalties import Penalty
@@ -112,8 +112,13 @@ def fit_grid(
         keeps_codes(named_codes),
         is_flow_or_rain(described),
     )
-    for caution in _cautions(fitter, maxima, prior, None if is_lazy else cores):
-        checks.warn(caution)
+    warn_of_idle_arguments([estimator], model, prior, slopes)
+    if holds_minima(maxima) and tail == "upper":
+        checks.warn(MINIMA)
+    if cores not in (None, 1) and estimator.is_cross_validated and not is_lazy:
+        checks.warn(
+            "`cores` has no effect on this method. To use several, give maxima in dask's chunks."
+        )
     results = xr.apply_ufunc(
         fitter,
         *inputs,
@@ -131,23 +136,6 @@ def fit_grid(
     if taken := variables.keys() & {*coords, *results[0].dims}:
         raise InputError(f"The result needs the name {taken.pop()!r}. Rename that coordinate.")
     return xr.Dataset(variables, coords, attributes.of_dataset(fitter, where))
-
-
-def _cautions(fitter: Fitter, maxima: xr.DataArray, prior: Any, cores: int | None) -> Iterator[str]:
-    estimator, is_bayes = fitter.estimator, fitter.has_design_levels
-    name = estimator.name
-    if holds_minima(maxima) and fitter.model.tail == "upper":
-        yield MINIMA
-    if is_bayes and estimator.weight != 1 and estimator.prior.shape.is_flat:  # type: ignore[attr-defined]
-        yield "The weight has no effect, as there is no prior to weigh."
-    if isinstance(prior, str) and prior == "default" and not is_bayes:
-        yield f"The prior has no effect, as only glme.bayes takes one, and the method is {name}."
-    if fitter.slopes != "published" and fitter.model.structure.is_stationary:
-        yield "`slopes` has no effect, as the model has no trend and no covariate."
-    elif fitter.slopes != "published" and (is_bayes or estimator.by_likelihood):
-        yield f"`slopes` has no effect on {name}. It is for the LME and the GLMEs."
-    if cores not in (None, 1) and estimator.is_cross_validated:
-        yield "`cores` has no effect on this method. To use several, give maxima in dask's chunks."
 
 
 def _checked(maxima: Any, dim: str, min_years: Any, missing: Sequence[float]) -> xr.DataArray:

@@ -14,12 +14,15 @@ from glme.common.tails import Tail
 from glme.numerics import checks
 from glme.numerics.by_year import Years, in_order_of, latest_of, warn_of_repeats, years_of
 from glme.numerics.distributions import GEV
+from glme.numerics.estimators import Estimator
+from glme.numerics.estimators.bayes import PosteriorMean
 from glme.numerics.historic import Entry, Historic, as_range, doubts_about, entries_of, listed
 from glme.numerics.kernels.compiler import Floats
 from glme.numerics.kernels.slopes import RECIPES
 from glme.numerics.model import PLAIN, Model
 from glme.numerics.moments import HIGHEST_ETA
 from glme.numerics.observations import NO_ROWS, Observations, Rows
+from glme.numerics.posterior.priors import Prior
 from glme.numerics.structure import CONSTANT, TIME, Covariates, Structure, by_name
 
 # Covariates scaled to unit length are collinear if a mix of them is shorter than this.
@@ -102,6 +105,31 @@ def model_for(structure: Structure, distribution: str, eta: int, tail: Tail = "u
     from glme.numerics.distributions.families import FOR_STATIONS, distribution_named
 
     return Model(distribution_named(distribution, FOR_STATIONS), structure, int(eta), tail)
+
+
+def warn_of_idle_arguments(
+    estimators: Sequence[Estimator], model: Model, prior: Any, slopes: str = "published"
+) -> None:
+    """A release accepted these, so they are not refused."""
+    name, is_stationary = estimators[0].name, model.structure.is_stationary
+    bayes = next((each for each in estimators if isinstance(each, PosteriorMean)), None)
+    if slopes != "published" and is_stationary:
+        checks.warn("`slopes` has no effect, as the model has no trend and no covariate.")
+    elif slopes != "published" and not any(each.takes_recipe for each in estimators):
+        checks.warn(f"`slopes` has no effect on {name}. It is for the LME and the GLMEs.")
+    is_given = not (isinstance(prior, str) and prior == "auto")
+    if bayes is None:
+        if is_given:
+            checks.warn(f"The prior has no effect, as only glme.bayes takes one, not {name}.")
+        return
+    has_shape = model.family.has_tail_index
+    if is_given and not has_shape and not (isinstance(prior, Prior) or prior is None):
+        checks.warn(f"The prior has no effect, as the {model.family.title} has no shape.")
+    if isinstance(prior, Prior) and prior.slopes not in (1, None) and is_stationary:
+        checks.warn("The prior of the slopes has no effect, as the model has none.")
+    is_unused = bayes.prior.shape.is_flat or not has_shape
+    if bayes.weight != 1 and is_unused and not any(each.penalty for each in estimators):
+        checks.warn("The weight has no effect, as there is no prior to weigh.")
 
 
 def require_positive(x: Floats, model: Model) -> None:

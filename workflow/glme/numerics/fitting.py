@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 from glme.common.errors import InputError
 from glme.common.tails import Tail
 from glme.numerics import checks, status, support
-from glme.numerics.arguments import model_for, observations_for, require_positive, structure_for
+from glme.numerics.arguments import (
+    model_for,
+    observations_for,
+    require_positive,
+    structure_for,
+    warn_of_idle_arguments,
+)
 from glme.numerics.batches import fit_samples
 from glme.numerics.by_year import years_in, years_of
 from glme.numerics.combine import fit_model
@@ -129,6 +135,7 @@ def fit(
         values, structure, labels, covariates, historic, censored, low_threshold
     )
     require_positive(values, model)
+    warn_of_idle_arguments([estimator], model, prior, slopes)
     return fit_model(observations, model, estimator, is_flow_or_rain(x))
 
 
@@ -185,6 +192,7 @@ def fit_many(
     model = model_for(
         structure_for(n, time, location, scale, slopes, labels), distribution, eta, tail
     )
+    warn_of_idle_arguments(estimators, model, prior, slopes)
     point, cores = model.structure.point(None), checks.cores(cores)
     found = fit_samples(
         values, model, estimators, return_periods, point, cores, is_flow_or_rain(samples)

@@ -67,7 +67,7 @@ def _require(inputs: Inputs, method: str, *features: str) -> None:
 def idle_settings(inputs: Inputs, methods: list[str], in_region: bool) -> Iterator[str]:
     """Those that a release accepted, or that only this record makes idle. They are not refused."""
     settings, is_stationary = inputs.settings, inputs.model_name == "stationary"
-    by_moments = any(ESTIMATORS[name].kind in ("lme", "glme") for name in methods)
+    by_moments = any(ESTIMATORS[name].takes_recipe for name in methods)
     no_slopes = "the model is stationary"
     reasons = {
         "slopes": no_slopes
@@ -77,6 +77,7 @@ def idle_settings(inputs: Inputs, methods: list[str], in_region: bool) -> Iterat
         "prior": not inputs.model.family.has_tail_index and is_stationary and "there is no shape",
         "censored": not inputs.is_bound.any() and "the file marks no value as a limit",
         "run": bool(settings.record_years) and "the file lists the peaks already",
+        "side_by_side": not in_region and "the station is in no region",
         "growth_curve": not in_region and "the station is in no region",
     }
     for key, reason in reasons.items():

@@ -92,6 +92,11 @@ class Estimator:
         raise NotImplementedError
 
     @property
+    def takes_recipe(self) -> bool:
+        """Whether its slopes come from one of the paper's recipes."""
+        return self.kind in ("lme", "glme")
+
+    @property
     def interval_kind(self) -> str:
         return "simulated"
 

@@ -10,7 +10,7 @@ from glme.common.errors import InputError
 from glme.common.months import months_in
 from glme.common.time_spans import hours_of
 from glme.numerics import checks
-from glme.numerics.arguments import structure_for
+from glme.numerics.arguments import structure_for, warn_of_idle_arguments
 from glme.numerics.combine import fit_model
 from glme.numerics.distributions import GEV
 from glme.numerics.distributions.compound import PoissonPareto
@@ -107,7 +107,9 @@ def fit_peaks(
         )
     else:
         peaks = Peaks.of_list(series, threshold, years)
-    return fit_selection(peaks, _structure(peaks, trend, location, scale), estimator)
+    result = fit_selection(peaks, _structure(peaks, trend, location, scale), estimator)
+    warn_of_idle_arguments([estimator], result._model, prior)
+    return result
 
 
 def _months(given: Any) -> tuple[int, ...]:
