@@ -30,7 +30,7 @@ from glme.stations.gauge import Gauge
 from glme.stations.idf import Curves
 from glme.stations.inputs import Inputs
 from glme.stations.methods import baseline_of, idle_settings, methods_for
-from glme.stations.recommendation import REGIONAL_LEADER
+from glme.stations.recommendation import LEADER, REGIONAL_LEADER
 from glme.stations.setting_groups import YEAR
 from glme.stations.settings import StationSettings, settings_files
 from glme.stations.share import Share
@@ -153,7 +153,10 @@ class Station(Gauge):
     def fits(self) -> pd.DataFrame:
         """A row a method. The columns that all tables of fits share come first."""
         periods = sorted({*PERIODS, *self.periods})
-        table = self.analysis.table(periods, intervals=self.methods_with_interval)
+        intervals = self.methods_with_interval
+        if REGIONAL_LEADER in intervals and self.analysis.fits[LEADER].usable:
+            intervals = [*intervals, LEADER]  # What the station's record gives alone.
+        table = self.analysis.table(periods, intervals)
         parameters = [
             name for name in next(iter(self.analysis.fits.values())).params if name != "dry"
         ]
