@@ -225,7 +225,7 @@ def test_the_l_moment_levels_are_those_of_xclim(require_module):
         (grid(), {"at": 2000}, "stationary"),
         (grid(), {"trend": True, "at": [1990, 2000]}, "one year"),
         (grid(), {"trend": True, "distribution": "glo"}, "logistic"),
-        (grid().chunk(), {"method": "mle", "distribution": "glo"}, "does not work"),
+        (grid().chunk(), {"method": "mle", "distribution": "gpa"}, "does not work"),
         (grid().rename(lat="n"), {}, "Rename"),
         (grid(), {"periods": [1]}, "greater than 1"),
     ],

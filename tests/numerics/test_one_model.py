@@ -364,3 +364,46 @@ def test_an_argument_with_no_effect_is_warned_of(method, arguments):
         with pytest.warns(UserWarning, match="has no effect") as caught:
             fit(values, method, **arguments)
         assert len(caught) == 1
+
+
+def test_dry_months_that_were_observed_only_of_late_leave_the_level_of_a_season():
+    days = rain()
+    days[~days.index.month.isin([6, 7, 8])] = 0
+    partly = days[days.index.month.isin([6, 7, 8]) | (days.index.year > 1998)]
+    with pytest.warns(UserWarning, match="own rate"):
+        fit = glme.fit_peaks(partly, 20)
+    assert fit.return_level(100) == pytest.approx(glme.fit_peaks(days, 20).return_level(100), 1e-3)
+
+
+def test_minima_get_no_prior_of_floods_unasked_and_a_penalty_is_warned_of():
+    lows = np.random.default_rng(0).weibull(3, len(YEARS)) + 1
+    plain, alike = (
+        glme.fit(lows, "glme.bayes", YEARS, prior=prior, tail="lower").design_level(100)
+        for prior in ("auto", glme.Prior(slopes=1))
+    )
+    assert plain == alike
+    with pytest.warns(UserWarning, match="chosen for floods"):
+        glme.fit(lows, tail="lower")
+
+
+def test_zeros_under_a_low_threshold_and_slopes_that_are_held_have_their_cautions():
+    dry = np.where(YEARS % 5, maxima(), 0)
+    assert "not as dry years" in " ".join(glme.fit(dry, "glme.bayes", low_threshold=1).cautions)
+    held = glme.fit(maxima(slope=3), "glme.bayes", YEARS, prior=glme.Prior(slopes=0))
+    assert "values rise" in (text := " ".join(held.cautions)) and "higher level" not in text
+
+
+@pytest.mark.parametrize(
+    ("seed", "factor", "options", "words"),
+    [
+        (0, 25.4, {}, "other values"),
+        (1, 1, {}, "other values"),
+        (0, 1, {"tail": "lower"}, "minima"),
+        (0, 1, {"prior": "none"}, "its own prior"),
+    ],
+)
+def test_a_region_refuses_a_fit_alone_that_is_not_the_stations(seed, factor, options, words):
+    rows = [(k, *pair) for k in range(3) for pair in zip(YEARS, maxima(k), strict=True)]
+    alone = glme.fit(factor * maxima(seed), "glme.bayes", **options)
+    with pytest.raises(glme.InputError, match=words):
+        glme.fit_region(pd.DataFrame(rows, columns=["station", "year", "value"]), alone={0: alone})

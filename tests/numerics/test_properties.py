@@ -132,6 +132,7 @@ def test_a_batch_of_many_chunks_keeps_its_order():
 
 
 @models
+@pytest.mark.filterwarnings("ignore:`slopes` has no effect")
 @pytest.mark.parametrize("slopes", ["published", "likelihood"])
 def test_bad_samples_do_not_spoil_a_batch(time, slopes):
     methods = [*KINDS, "glme.bayes"]
@@ -150,7 +151,7 @@ def test_bad_samples_do_not_spoil_a_batch(time, slopes):
 
 
 @pytest.mark.parametrize(
-    ("has_trend", "slopes"), [(False, "text"), (True, "published"), (True, "likelihood")]
+    ("has_trend", "slopes"), [(False, "published"), (True, "published"), (True, "likelihood")]
 )
 @given(
     x=st.lists(st.integers(0, 3), min_size=10, max_size=25)

@@ -25,7 +25,7 @@ def behind(tmp_path):
 )
 def test_imports_are_followed_to_the_end_and_no_further(behind, text):
     code = behind(text)
-    assert {PACKAGE / "pipeline/sources.py", PACKAGE / "errors.py"} <= set(code)
+    assert {PACKAGE / "pipeline/sources.py", PACKAGE / "common/errors.py"} <= set(code)
     assert PACKAGE / "pipeline/launch.py" not in code
     assert not uses_kernels(code)
 

@@ -3,6 +3,10 @@
 import pytest
 from record_samples import maxima, says
 
+import glme
+from glme.stations.settings import load_settings
+from glme.stations.station import study_station
+
 PEAKS = """[STATION NUMBER]
 12345
 [END]
@@ -76,3 +80,21 @@ def test_a_peak_before_nine_belongs_to_the_day_before(read):
 )
 def test_refusals(refusal, old, new, words):
     assert words in refusal(PEAKS.replace(old, new))
+
+
+def test_its_peaks_are_fitted_only_over_its_own_time_and_threshold(tmp_path):
+    added = "".join(f"0{day} Feb 1988,{12 + day**2}.137,1.0\n" for day in range(1, 10, 4))
+    added += "".join(
+        f"15 {month} 1982,{13 + k}.713,1.0\n" for k, month in enumerate(["Jan", "May"])
+    )
+    text = PEAKS.replace("[POT Values]\n", f"[POT Values]\n{added}05 May 1983,99.0,1.0\n")
+    (file := tmp_path / "a.PT").write_text(text)
+
+    def study(**flags):
+        return study_station(file, load_settings(file, {"methods": ["lme"]} | flags))
+
+    for flags in ({}, {"record_years": "1980-1988"}, {"record_years": 7.38, "threshold": 5}):
+        with pytest.raises(glme.InputError, match=r"--record-years 7\.38 .*--threshold 12"):
+            study(**{"threshold": 12} | flags)
+    peaks = study(threshold=12, record_years=7.38).fit.peaks
+    assert {12.525, 33.421} <= set(peaks) and not {300, 90.452, 99} & set(peaks)

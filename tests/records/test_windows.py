@@ -180,7 +180,6 @@ def test_a_column_that_is_named_is_read_as_it_is_written(read):
         (drizzle(), {"corrections": {"1D": 1.13}}, "needs a --duration"),
         (drizzle(), {"duration": "2D", "corrections": {"1D": 1.13}}, "not among the durations"),
         (drizzle(HOURS).rename("rain_24h"), {"duration": "2D"}, "already over 24 h"),
-        (drizzle(), {"months": 6, "reader": glme.read_series}, "peaks do not work"),
         (drizzle(), {"duration": "2D", "reader": glme.read_durations}, "at least two"),
         (drizzle().rename("Rain (mm/h)"), {"duration": "2D", "factor": 0.1}, "no known unit"),
         (RUNNING, {"duration": "6h"}, "running total"),

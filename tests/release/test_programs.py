@@ -66,6 +66,7 @@ def test_no_argument_has_become_required(version):
                 assert "required" not in [defaults[argument] for argument in added], name
 
 
+@pytest.mark.filterwarnings("ignore:`slopes` has no effect")
 @pytest.mark.parametrize("time", [None, programs_1.YEARS], ids=["stationary", "trend"])
 def test_every_method_works_wherever_the_released_ones_do(time):
     x = programs_1.STEADY if time is None else programs_1.RISING

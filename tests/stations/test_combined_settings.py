@@ -9,11 +9,13 @@ from scipy import stats
 
 import glme
 from glme.stations.network.summary import summary_row
+from glme.stations.regions.files import if_in_region
 from glme.stations.regions.study import study_region
 from glme.stations.report import write_report
 from glme.stations.report.terminal import as_json
 from glme.stations.settings import StationSettings, load_settings
 from glme.stations.station import study_station
+from glme.stations.variants import variants_of
 
 YEARS = pd.Index(range(1971, 2011), name="year")
 DAYS = pd.date_range("1971-01-01", "2010-12-31", name="date")
@@ -182,3 +184,43 @@ def test_no_setting_is_silent(study, key):
         assert "a.csv" in str(refusal)
         return
     assert printed != plain
+
+
+def test_a_list_is_refused_if_it_is_a_series_or_has_peaks_of_other_years(study):
+    with pytest.raises(glme.InputError, match="whole series"):
+        study(rain(), "threshold: 25\nrecord_years: 1971-2010")
+    with pytest.raises(glme.InputError, match="1971, which is not among the years"):
+        study(LISTED, "threshold: 25\nrecord_years: 1990-2010")
+    with pytest.raises(glme.InputError, match="need the calendar years"):
+        study(LISTED, "threshold: 25\nrecord_years: 40\nmodel: trend")
+
+
+def test_a_list_with_empty_years_is_no_record_of_annual_maxima(study, tmp_path):
+    few, settings = LISTED.nlargest(20).sort_index(), "record_years: 1971-2015\nthreshold: 30\n"
+    station = study(few, settings)
+    assert "short" not in " ".join(station.cautions) and not station.record.left_out
+    assert "Annual maxima" not in [variant.label[:13] for variant in variants_of(station)]
+    assert study(few, settings + "model: trend").at == {"year": 2015}
+    write_report(station, tmp_path / "report")
+
+    (folder := tmp_path / "region").mkdir()
+    few.to_csv(folder / "list.csv")
+    (folder / "list.yaml").write_text(settings)
+    for seed in (1, 2):
+        rain(seed).to_csv(folder / f"{seed}.csv")
+    region = study_region(folder)
+    assert list(region.pooled.index) == ["1", "2"]
+    assert region.stations["list"].answer.design_level == station.answer.design_level
+
+
+def test_a_region_says_where_a_level_holds_and_its_files_are_not_fitted_alone_unawares(tmp_path):
+    for seed in range(3):
+        flows(seed).to_csv(tmp_path / f"{seed}.csv")
+    assert not list(if_in_region(tmp_path / "0.csv"))
+    (tmp_path / "region.yaml").write_text("model: stationary")
+    (tmp_path / "0.yaml").write_text("model: trend\nat: {year: 2020}")
+    region = study_region(tmp_path)
+    assert region.table.levels_at.dropna().tolist() == ["in 2020"]
+    assert set(region.all_levels.query("station == '0'").levels_at) == {"in 2020"}
+    assert "0 (in 2020)" in " ".join(region.page_cautions)
+    assert "glme region" in next(if_in_region(tmp_path / "0.csv"))

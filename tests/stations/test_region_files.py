@@ -283,18 +283,15 @@ def test_a_report_leads_with_the_region_and_shows_the_station_alone():
 
 
 @pytest.mark.parametrize(
-    ("settings", "rise", "why"),
+    ("settings", "why"),
     [
-        ("", 2, "its model changes"),
-        ("model: trend", 0, "its model changes"),
-        ("prior: none", 0, "its prior is not the region's"),
-        ("methods: [lme]", 0, "glme.bayes is not among its methods"),
+        ("distribution: glo", "its distribution is not the GEV"),
+        ("prior: none", "its prior is not the region's"),
+        ("methods: [lme]", "glme.bayes is not among its methods"),
     ],
 )
-def test_a_station_that_is_modelled_otherwise_stands_alone_and_both_pages_say_so(
-    settings, rise, why
-):
-    a_file_each(Fir=station_file(RAIN.Fir + rise * np.arange(40)))
+def test_a_station_that_is_modelled_otherwise_stands_alone_and_both_pages_say_so(settings, why):
+    a_file_each()
     write({"Fir.yaml": settings})
     study = study_region(FOLDER)
     station = member(study, "Fir")

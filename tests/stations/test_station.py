@@ -209,7 +209,7 @@ def test_a_recommended_fit_that_should_not_be_used_gives_way(study):
 def test_the_earlier_leader_leads_wherever_the_posterior_is_not_asked_for(study, values, earlier):
     answer = (station := study(values, methods=["mle", "lme", "gmle.cd"])).answer
     assert (answer.method, answer.design_level, station.prior_free) == (earlier, None, None)
-    alone = study(values, methods=[RECOMMENDED]).answer
+    alone = study(values, methods=[RECOMMENDED])
     assert alone.prior_free == (answer.lower, answer.upper)
 
 

@@ -275,10 +275,11 @@ def choose_model(
         f"Mann-Kendall test finds {'a' if has_trend else 'no'} trend at the {SIGNIFICANCE:.0%} "
         f"level ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'})"
     )
+    tested = "" if np.isnan(p) else f" The {finding}."
     if covariates:
-        return "covariates", f"The model follows {', '.join(covariates)}, as asked. The {finding}."
+        return "covariates", f"The model follows {', '.join(covariates)}, as asked.{tested}"
     if asked != "auto":
-        return asked, f"The {asked} model was asked for. The {finding}."
+        return asked, f"The {asked} model was asked for.{tested}"
     if has_trend and unusual:
         return "stationary", (
             f"The {finding}, but with {unusual} a trend is fitted only if you ask for it, so the "

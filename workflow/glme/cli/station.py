@@ -12,7 +12,7 @@ from glme.common.collector import spare_the_collector
 from glme.common.errors import InputError
 from glme.records.options import ReadOptions
 from glme.stations.recommendation import LEADER
-from glme.stations.regions.files import refuse_zarr
+from glme.stations.regions.files import if_in_region, refuse_zarr
 from glme.stations.settings import OF_ONE_STATION, load_settings, settings_files
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ def fit(
     interpret_small_jobs()
     station = study_station(file, settings)
     _tell_reading(file, station.record)
+    tell("Warning", if_in_region(file))
     if form is Format.TABLE:
         show(terminal.as_text(station), sys.stdout)
         return

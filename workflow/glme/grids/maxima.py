@@ -12,12 +12,15 @@ from glme.records import missing_codes
 from glme.records.annual.seasons import in_months, season
 from glme.records.annual.steps import check_year_start, find_step, spans_of
 from glme.records.annual.year_rule import YearRule
+from glme.records.durations.running_totals import RUNNING_TOTAL, is_running_total
+from glme.records.files.netcdf import quantity_in
 from glme.records.files.netcdf_time import Axis
 from glme.records.options import ReadOptions
 from glme.records.record import Log
 from glme.records.wording import percent, spans
 
 YEAR = "year"
+_FIRST_STEPS = 3000  # in which a running total shows itself
 
 
 class AnnualMaxima(NamedTuple):
@@ -68,6 +71,12 @@ def annual_maxima(
             f"{season(rule.months) if rule.months else 'all months'}, in the {axis.calendar} "
             f"calendar, where {percent(rule.completeness)} of the values are there."
         )
+    if step == "finer" and quantity_in(values) == "rain":
+        # The mean of running totals is one too, and is seldom dry.
+        first = values.isel({dim: slice(_FIRST_STEPS)})
+        means = first.mean([other for other in first.dims if other != dim]).to_numpy()
+        if is_running_total(means, times.stamps[:_FIRST_STEPS]):
+            log.warn(RUNNING_TOTAL)
     if rule.start != 1:
         log.note(str(rule))
     return _largest(values, dim, times.stamps, shares, rule, options)

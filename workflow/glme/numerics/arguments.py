@@ -125,7 +125,7 @@ def warn_of_idle_arguments(
     has_shape = model.family.has_tail_index
     if is_given and not has_shape and not (isinstance(prior, Prior) or prior is None):
         checks.warn(f"The prior has no effect, as the {model.family.title} has no shape.")
-    if isinstance(prior, Prior) and prior.slopes not in (1, None) and is_stationary:
+    if isinstance(prior, Prior) and prior.slopes != 1 and is_stationary:
         checks.warn("The prior of the slopes has no effect, as the model has none.")
     is_unused = bayes.prior.shape.is_flat or not has_shape
     if bayes.weight != 1 and is_unused and not any(each.penalty for each in estimators):

@@ -48,7 +48,7 @@ def cautions(fit: Fit, at: Any = None) -> list[str]:
         *flag_meanings(fit),
         *_of_bounds(fit),
         *_of_level(fit, at),
-        *(_of_trend(fit) if fit._model.structure.is_stationary else _of_slopes(fit, at)),
+        *(_of_slopes(fit, at) if _has_slopes(fit) else _of_trend(fit)),
         *(_of_low_flows(fit, at) if fit.tail == "lower" else _of_zeros(fit)),
         *_of_basis(fit),
         *support.weakness(fit._estimator.kind, fit._model.distribution.name),
@@ -99,6 +99,11 @@ def if_trend_is_ignored(values: np.ndarray, years: Any) -> Iterator[str]:
         yield f"The values {direction} through the record, which the stationary model ignores."
 
 
+def _has_slopes(fit: Fit) -> bool:
+    are_held = getattr(fit._estimator, "prior", BAYES.prior).slopes == 0
+    return not (fit._model.structure.is_stationary or are_held)
+
+
 def _of_trend(fit: Fit) -> Iterator[str]:
     if not (observations := fit._observations).are_peaks:
         yield from if_trend_is_ignored(observations.values, observations.labels)
@@ -145,6 +150,12 @@ def _of_zeros(fit: Fit) -> Iterator[str]:
             f"{np.sum(x == 0)} values are 0, and were fitted like any other. If they are dry "
             f"years, {BAYES.name} allows for that."
         )
+    elif x.min() == 0 < fit._observations.low:
+        yield (
+            f"The low threshold takes the {count(np.sum(x == 0), 'year')} of 0 as small floods, "
+            "and not as dry years. If they are dry, the levels may be too low: leave out the "
+            f"threshold, and {BAYES.name} allows for them."
+        )
 
 
 def _of_low_flows(fit: Fit, at: Any) -> Iterator[str]:
@@ -163,7 +174,7 @@ def _of_low_flows(fit: Fit, at: Any) -> Iterator[str]:
     ):
         yield (
             f"The fit reaches 0 within {DESIGN_PERIOD} years, and its levels are held at that "
-            "bound. If these values can be negative, give a unit that says so, such as degC."
+            "bound. That suits a flow. For values that can be negative, give their unit, as degC."
         )
 
 

@@ -1,6 +1,7 @@
 """`fit` and `fit_many`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +22,9 @@ from glme.numerics.by_year import years_in, years_of
 from glme.numerics.combine import fit_model
 from glme.numerics.estimators import BAYES, DEFAULT_METHOD, Estimator, resolve
 from glme.numerics.historic import Historic
+from glme.numerics.minima import PENALTY_OF_FLOODS
 from glme.numerics.penalties import Penalty
+from glme.numerics.posterior.priors import DEFAULT, Prior
 from glme.numerics.result import PERIODS, Fit
 from glme.numerics.structure import Covariates, by_name
 
@@ -49,16 +52,19 @@ def estimators_for(
             "These values were read as minima, but are fitted as maxima. Give tail='lower'."
         )
     if isinstance(prior, str) and prior == "auto":
-        prior = "default"
-        if BAYES.name in methods and tail == "lower":
-            prior = "none"
-        elif BAYES.name in methods and not is_flow_or_rain(values):
+        prior = DEFAULT
+    if isinstance(prior, Prior) and prior._is_auto and BAYES.name in methods:
+        if tail == "upper" and not is_flow_or_rain(values):
             checks.warn(
                 "These values are neither flow nor rain, so the default prior was not used. "
                 "Choose one with prior=, such as prior='none'."
             )
-            prior = "none"
-    return resolve(methods, penalty, weight, prior)
+        if tail == "lower" or not is_flow_or_rain(values):
+            prior = replace(prior, shape="none")
+    estimators = resolve(methods, penalty, weight, prior)
+    if tail == "lower" and penalty is None and any(each.penalty for each in estimators):
+        checks.warn(PENALTY_OF_FLOODS)
+    return estimators
 
 
 def fit(

@@ -17,6 +17,11 @@ from glme.numerics.posterior.draws import Posterior
 from glme.numerics.result import Fit
 from glme.numerics.structure import CONSTANT, Point
 
+PENALTY_OF_FLOODS = (
+    "This method's penalty was chosen for floods, and these values are minima. Use glme.bayes, lme "
+    "or mle."
+)
+
 
 def are_too_skewed(flows: Floats) -> np.ndarray:
     """By row: whether the shape of these minima by L-moments is 1 or more, which no method fits."""

@@ -30,7 +30,7 @@ def dated_values(
     """Without the missing ones. Where the clocks go back, a time keeps its larger value."""
     import pandas as pd
 
-    if options._lists_peaks:
+    if options._peak_list:
         return _listed(series)
     step = checked_step(series, options)
     if series.times is None or step not in ("daily", "finer"):

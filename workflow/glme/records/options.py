@@ -91,10 +91,10 @@ class ReadOptions(Options):
     These say what a file leaves open. An unambiguous file needs none of them.
     """
 
-    # A station's settings add these: whether its peaks are wanted, or are all that the file lists;
-    # whether a value such as <5 is fitted as a limit; and its own label for the unit.
+    # A station's settings add these: whether its peaks are wanted; the threshold and the number of
+    # years, if the file lists them; whether <5 is fitted as a limit; and its label for the unit.
     _keeps_series: bool = False
-    _lists_peaks: bool = False
+    _peak_list: tuple[float, float] | None = None
     _fits_limits: bool = False
     _unit: str | None = None
 

@@ -20,6 +20,7 @@ from glme.records.dated import dated_values
 from glme.records.document import Document, open_document
 from glme.records.durations.maxima import maxima_over
 from glme.records.durations.measures import Measured, measure_of
+from glme.records.durations.running_totals import RUNNING_TOTAL, runs_on
 from glme.records.durations.tables import chosen, columns_by_duration, side_by_side
 from glme.records.excerpt import describe_reading
 from glme.records.formats import FORMATS, TABLE, Format
@@ -94,7 +95,7 @@ def series_of(document: Document, file_format: Format, options: ReadOptions, log
     series.quantity = series.quantity or quantity_of(series.column.name, series.unit)
     is_scaled = series.unit and series.divisor != 1
     series.file_unit = f"{series.unit} / {series.divisor:g}" if is_scaled else series.unit
-    series.rescale(options.factor, log)
+    series.rescale(options.factor, options.tail, log)
     if file_format is TABLE and names_minima(series.column.name, series.title):
         log.warn(MINIMA)
     _report_other_lines(document, series, log)
@@ -146,7 +147,7 @@ def _record(
     dated = None
     if options._keeps_series:
         dated = dated_values(series, options, Log(), duration, measured)
-    if options._lists_peaks:
+    if options._peak_list:
         series.step = "annual"
     with_historic = series.values.copy()
     maxima = find_maxima(series, options, log)
@@ -158,6 +159,11 @@ def _record(
     }
     kept = maxima.rows if maxima.row_years is None else maxima.row_years[maxima.rows]
     _warn(series, maxima, tail := options.tail, log)
+    log.warnings += if_short(
+        round(options._peak_list[1]) if options._peak_list else len(maxima.rows)
+    )
+    if maxima.shares and series.quantity == "rain" and not duration and runs_on(series):
+        log.warn(RUNNING_TOTAL)
     if tail == "lower":
         _for_minima(series, maxima, log)
     unused = unused_options(options, series, log.settled)
@@ -251,4 +257,3 @@ def _warn(series: Series, maxima: Maxima, tail: Tail, log: Log) -> None:
             log.warn(f"{text}: {listing(spans(maxima.row_years[rows]))}.")
         elif len(rows):
             log.warn(f"{text}: line {listing(spans(series.table.lines[rows]))}.")
-    log.warnings += if_short(len(values))

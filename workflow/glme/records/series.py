@@ -6,6 +6,7 @@ import numpy as np
 
 from glme.common.errors import InputError
 from glme.common.phrases import count
+from glme.common.tails import Tail
 from glme.records.quantity import Quantity
 from glme.records.record import Log
 from glme.records.table import Column, Table
@@ -46,7 +47,7 @@ class Series:
             self.discarded[reason] = self.values[rows]
             self.values[rows] = np.nan
 
-    def rescale(self, factor: float | None, log: Log) -> None:
+    def rescale(self, factor: float | None, tail: Tail, log: Log) -> None:
         """Applies the user's factor, or else the file's own conversion."""
         if factor is not None:
             self.unit = self.unit if factor * self.divisor == 1 else None
@@ -64,8 +65,11 @@ class Series:
             self.values /= self.divisor
             log.note(f"The file's values were divided by {self.divisor:g} to give {self.unit}.")
         for reason, values in self.discarded.items():
-            largest = f"{values.max() * (factor or 1 / self.divisor):g} {self.unit or ''}".strip()
-            log.leave_out(count(len(values), "value"), f"{reason}; the largest is {largest}")
+            word, value = (
+                ("largest", values.max()) if tail == "upper" else ("smallest", values.min())
+            )
+            extreme = f"{value * (factor or 1 / self.divisor):g} {self.unit or ''}".strip()
+            log.leave_out(count(len(values), "value"), f"{reason}; the {word} is {extreme}")
 
     @property
     def has_fractions(self) -> bool:

@@ -10,6 +10,7 @@ from glme.common.station_names import station_key
 from glme.common.tails import worded
 from glme.numerics.cautions import if_trend_is_ignored
 from glme.numerics.checks import MIN_SIZE
+from glme.numerics.minima import PENALTY_OF_FLOODS
 from glme.numerics.result import DESIGN_PERIOD
 from glme.records.quantity import MINIMA, names_minima
 from glme.render.wording import printable
@@ -25,6 +26,8 @@ def of_inputs(inputs: Inputs, fit: glme.Fit | None) -> Iterator[str]:
     yield from inputs.record.warnings
     if inputs.settings.tail == "upper" and names_minima(inputs.settings.title):
         yield MINIMA
+    if fit and fit.tail == "lower" and fit._estimator.penalty:
+        yield PENALTY_OF_FLOODS
     if inputs.prior.name == "default" and inputs.settings.tail == "lower":
         yield "The prior is for floods and storms, and these values are minima."
     elif inputs.prior.name == "default" and inputs.quantity == "other":
@@ -54,7 +57,8 @@ def _of_peaks(inputs: Inputs, fit: glme.Fit | None) -> Iterator[str]:
             "Peaks that are a day apart were taken as separate floods. Give a run that is "
             "as long as this river's recession, with --run (`run:` in the settings)."
         )
-    if inputs.model_name != "stationary" or len(maxima) < MIN_SIZE or np.ptp(maxima) == 0:
+    is_comparable = inputs.model_name == "stationary" and not inputs.lacks_maxima
+    if not is_comparable or len(maxima) < MIN_SIZE or np.ptp(maxima) == 0:
         return
     yield from if_trend_is_ignored(maxima, inputs.record.years)
     lower, upper = glme.fit(maxima, "lme").interval(DESIGN_PERIOD)

@@ -15,6 +15,8 @@ from glme.stations.maxima import maxima_frame
 from glme.stations.recommendation import PriorChoice, choose_prior
 from glme.stations.settings import StationSettings
 
+_NEARLY_ALL = 0.9
+
 
 @dataclass(frozen=True)
 class Gauge:
@@ -44,6 +46,14 @@ class Gauge:
     @property
     def periods(self) -> list[float]:
         return self.settings.reported_periods
+
+    @property
+    def lacks_maxima(self) -> bool:
+        """Whether it lists peaks, and many years have none. The others' maxima are then biased."""
+        if not (self.settings.takes_peaks and (years := self.settings.record_years)):
+            return False
+        length = len(years) if isinstance(years, range) else years
+        return self.record.years is None or len(self.record.values) < _NEARLY_ALL * length
 
     @functools.cached_property
     def spread(self) -> float:

@@ -141,7 +141,9 @@ class Inputs(Gauge):
     def trend_test(self) -> TrendTest:
         values = self.record.values
         return (
-            UNTESTED if len(values) < checks.MIN_SIZE else mann_kendall(values, self.record.years)
+            UNTESTED
+            if len(values) < checks.MIN_SIZE or self.lacks_maxima
+            else mann_kendall(values, self.record.years)
         )
 
     @functools.cached_property
@@ -158,6 +160,11 @@ class Inputs(Gauge):
             raise InputError(
                 "The model needs the year of each value, and the file has none. Add a column of "
                 "years, or give --first-year (`first_year:` in the settings) if no year is skipped."
+            )
+        if self.lacks_maxima and settings.model != "trend" and not settings.predictors:
+            return (
+                "stationary",
+                "No trend is tested in a list of peaks, so the model is stationary.",
             )
         predictors, p = list(settings.predictors), self.trend_test.p
         return choose_model(settings.model, p, has_years, predictors, self.unusual)
@@ -187,7 +194,8 @@ class Inputs(Gauge):
     def model(self) -> Model:
         structure = CONSTANT
         if self.model_name != "stationary":
-            years, settings = self._years, self.settings
+            years = self.peaks.require_calendar() if self.peaks else self._years
+            settings = self.settings
             structure = structure_for(
                 len(self.record.values[~self.is_bound] if years is None else years),
                 years if self.model_name == "trend" else None,
@@ -219,7 +227,11 @@ class Inputs(Gauge):
         return value - self.observed(YEAR)[0] + 1 if name == YEAR else value
 
     def observed(self, name: str) -> Any:
-        return self.record.years if name == YEAR else self.record.covariates[name]
+        if name != YEAR:
+            return self.record.covariates[name]
+        if self.lacks_maxima and isinstance(years := self.settings.record_years, range):
+            return years
+        return self.record.years
 
     @functools.cached_property
     def place(self) -> dict[str, float]:

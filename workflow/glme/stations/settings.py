@@ -61,7 +61,8 @@ class StationSettings(
         given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
         options = ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
         options._keeps_series, options._unit = self.takes_peaks, self.unit
-        options._lists_peaks = self.takes_peaks and self.record_years is not None
+        if self.threshold is not None and (years := self.record_years):
+            options._peak_list = self.threshold, len(years) if isinstance(years, range) else years
         options._fits_limits = self.censored and not self.takes_peaks
         return options
 

@@ -145,7 +145,11 @@ class Station(Gauge):
     def sen_slope(self) -> tuple[float, float, float] | None:
         """The change a year, with its 95% limits. None with too few years, or too many."""
         years = self.record.years
-        if years is None or not FEWEST_YEARS <= len(years) <= LONGEST_RECORD:
+        if (
+            self.inputs.lacks_maxima
+            or years is None
+            or not FEWEST_YEARS <= len(years) <= LONGEST_RECORD
+        ):
             return None
         return sen_slope(self.record.values, years)
 

@@ -32,11 +32,11 @@ def variants_of(station: Station) -> Iterator[Variant]:
     if lead.method == REGIONAL_LEADER:
         yield Variant("region", "Without the region", without_region(lead))
     if station.at:
-        yield Variant("structure", "With no change in time", refit(lead))
-    if inputs.peaks:
+        yield Variant("structure", "With a stationary model", refit(lead))
+    if inputs.peaks and not inputs.lacks_maxima:
         maxima = inputs.but(threshold=None, events_per_year=None, distribution="gev")
         yield Variant("peaks", "Annual maxima (GEV)", _fit(maxima, method))
-    elif settings.distribution != "gev":
+    elif settings.distribution != "gev" and not inputs.peaks:
         yield Variant("distribution", "With the GEV", _fit(inputs.but(distribution="gev"), LEADER))
     yield from _of_gauged_values(inputs, lead, method)
     if settings.beliefs:

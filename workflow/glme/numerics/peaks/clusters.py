@@ -1,5 +1,6 @@
 """Runs declustering, by the clock and not by rows."""
 
+import functools
 import math
 from collections.abc import Iterator
 from numbers import Real
@@ -101,10 +102,31 @@ class Gauging:
         self.years = float(self._spans.sum() / _length_of(self._season))
         self.year_start = year_start or first_month(tuple(set(_CALENDAR.month[self._season])))
 
-    def observed_by_year(self) -> tuple[Integers, Floats]:
-        """The years that have values, and the share of each that was observed."""
+    def observed_by_year(self, peaks: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+        """The years that have values, and the share of each that was observed.
+
+        If the months were observed unevenly, each counts by its share of a year's peaks.
+        """
         years, places = np.unique(year_of(self.series.index, self.year_start), return_inverse=True)
-        return years, np.bincount(places, self._spans) / _length_of(self._season)
+        shares = self._spans / _length_of(self._season)
+        if self._is_uneven:
+            months = self.series.index.month - 1
+            days, observed = self._days_by_month
+            daily = np.bincount(peaks.index.month - 1, minlength=12) / np.maximum(observed, 1)
+            shares = self._spans * daily[months] / (daily @ days)
+        return years, np.bincount(places, shares)
+
+    @functools.cached_property
+    def _days_by_month(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of one season, and all that were observed."""
+        days = np.bincount(_CALENDAR.month[self._season] - 1, minlength=12)
+        return days, np.bincount(self.series.index.month - 1, self._spans, 12)
+
+    @property
+    def _is_uneven(self) -> bool:
+        days, observed = self._days_by_month
+        seasons = observed[days > 0] / days[days > 0]
+        return bool(seasons.min() < seasons.max() / 2)
 
     def _find_season(self) -> np.ndarray:
         """Which days of the year it covers. One or two years with a gap show no season."""
@@ -206,7 +228,8 @@ class Gauging:
             )
 
     def _doubts_about_months(self) -> Iterator[str]:
-        if ((season := self._season) != self._wanted).any():
+        # A moving window takes the first days from each season that was asked for.
+        if np.sum((season := self._season) != self._wanted) >= _SHORTEST_BREAK:
             starts, ends = (_CALENDAR[season & ~np.roll(season, k)] for k in (1, -1))
             ends = ends if starts[0] <= ends[0] else ends[1:].append(ends[:1])
             spans = (f"{a.day} {a:%B} to {b.day} {b:%B}" for a, b in zip(starts, ends, strict=True))
@@ -220,11 +243,8 @@ class Gauging:
                     else ""
                 )
             )
-        days = np.bincount(_CALENDAR.month[season] - 1, minlength=12)
-        observed = np.bincount(self.series.index.month - 1, self._spans, 12)
-        shares = observed[days > 27] / days[days > 27]
-        if len(shares) and shares.min() < shares.max() / 2:
+        if self._is_uneven:
             yield (
-                "Some months of the year were observed under half as long as others. The rate of "
-                "peaks takes all months to be alike, so the levels may be too high or too low."
+                "Some months of the year were observed under half as long as others. So each "
+                "month has its own rate of peaks, and that of such a month is uncertain."
             )

@@ -124,10 +124,6 @@ def _structure(
 ) -> Structure:
     if not trend and location is None and scale is None:
         return CONSTANT
-    if (calendar := peaks.calendar) is None:
-        raise InputError(
-            "A trend or covariates need the calendar years of the record, as "
-            "years=range(1961, 2021)."
-        )
+    calendar = peaks.require_calendar()
     time = calendar if trend else None
     return structure_for(len(calendar), time, location, scale, "published", calendar)

@@ -40,6 +40,12 @@ class Peaks:
 
     def __post_init__(self) -> None:
         peaks = self.values
+        years, calendar = self.year_of_each, self.calendar
+        if not (years is None or calendar is None or (is_in := np.isin(years, calendar)).all()):
+            raise InputError(
+                f"A peak came in {years[~is_in][0]}, which is not among the years of the record. "
+                "Correct those years, or remove the peaks of other years."
+            )
         is_coarse = self.step > peaks.mean() - self.threshold
         if is_coarse or peaks.value_counts().max() > 0.7 * len(peaks):
             raise InputError(
@@ -62,7 +68,7 @@ class Peaks:
             step = rounding.step if rounding.step > _FINE * (peaks.mean() - boundary) else 0.0
             if step or events_per_year:
                 threshold, peaks = boundary, _enough_peaks(gauging, boundary, days)
-        calendar, observed = gauging.observed_by_year()
+        calendar, observed = gauging.observed_by_year(peaks)
         doubts = tuple(gauging.doubts(threshold, days))
         return cls(peaks, threshold, step, observed, calendar, gauging.year_start, doubts)
 
@@ -75,6 +81,11 @@ class Peaks:
         index = given.index if isinstance(given, pd.Series) else None
         values = pd.Series(checks.series(given, "The list of peaks"), index)
         values.attrs = getattr(given, "attrs", {})
+        if _is_daily(values.index):
+            raise InputError(
+                "Most of the values are a day apart or less, so this is a whole series and no list "
+                "of peaks. Leave out the years of record, and give a run."
+            )
         peaks, step = values[values >= threshold], 0.0
         if len(peaks) < checks.MIN_SIZE:
             raise InputError(
@@ -91,6 +102,14 @@ class Peaks:
         if checks.number(years, "`years`, the length of the record,") <= 0:
             raise InputError(f"`years`, the length of the record, must be above 0, not {years!r}.")
         return cls(peaks, threshold, step, np.array([float(years)]), None, year_start)
+
+    def require_calendar(self) -> Integers:
+        if self.calendar is None:
+            raise InputError(
+                "A trend or covariates need the calendar years of the record, and not only their "
+                "number. Give the first and the last, as 1961-2020, or in Python a range."
+            )
+        return self.calendar
 
     @property
     def years(self) -> float:
@@ -117,12 +136,16 @@ class Peaks:
                 raise InputError(
                     "A trend or covariates need each peak's date or year as its index."
                 )
-            if len(outside := np.setdiff1d(years, self.calendar)):
-                raise InputError(f"A peak came in {outside[0]}, which is not among the `years`.")
             covariates = dict(exposure[np.searchsorted(self.calendar, years)].covariates)
         return Observations(
             self.heights, covariates, exposure=exposure, labels=years, doubts=self.doubts
         )
+
+
+def _is_daily(index: pd.Index) -> bool:
+    if index.inferred_type not in ("datetime64", "datetime", "date"):
+        return False
+    return pd.to_datetime(index).sort_values().diff().median() <= pd.Timedelta(days=1)
 
 
 def _enough_peaks(gauging: Gauging, threshold: float, run: float) -> pd.Series:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -37,9 +37,10 @@ class Prior:
     True
     """
 
-    shape: Any = "default"
+    shape: Any = "auto"
     slopes: float | None = 1.0
     levels: Mapping[float, tuple[float, float]] | None = None
+    _is_auto: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         slopes = self.slopes
@@ -48,7 +49,9 @@ class Prior:
         if not isinstance(given := self.levels or {}, Mapping):
             raise InputError("A prior's `levels` takes limits by period, as {100: (900, 1500)}.")
         levels = {float(checks.periods(T)): _limits(each) for T, each in given.items()}
-        vars(self).update(shape=as_shape_prior(self.shape), levels=levels)
+        is_auto = isinstance(self.shape, str) and self.shape == "auto"
+        shape = as_shape_prior("default" if is_auto else self.shape)
+        vars(self).update(shape=shape, levels=levels, _is_auto=is_auto)
 
     def weighted(self, weight: float) -> "Prior":
         return self if weight == 1 else replace(self, shape=self.shape.weighted(weight))

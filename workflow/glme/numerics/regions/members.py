@@ -12,6 +12,7 @@ from glme.numerics.arguments import observations_for
 from glme.numerics.distributions import GEV
 from glme.numerics.model import Model
 from glme.numerics.posterior.priors import DEFAULT
+from glme.numerics.posterior.shape_priors import ShapePrior
 from glme.numerics.regions.pooling import Member
 from glme.numerics.regions.sampling import Maxima
 from glme.numerics.result import Fit
@@ -23,6 +24,7 @@ def members_of(
     stations: Collection[Hashable],
     historic: Mapping[Any, Any],
     alone: Mapping[Any, Fit],
+    prior: ShapePrior,
 ) -> list[Member]:
     """One for each of the `records`, which are those of the `stations` that can be pooled."""
     periods, fits = _by_key(historic, "historic", stations), _by_key(alone, "alone", stations)
@@ -32,7 +34,9 @@ def members_of(
         try:
             if key in fits and key in periods:
                 raise InputError("It is in both `historic` and `alone`. Keep one.")
-            members.append(_like(fits[key]) if key in fits else _of(record, periods.get(key)))
+            members.append(
+                _like(fits[key], record, prior) if key in fits else _of(record, periods.get(key))
+            )
         except InputError as refusal:
             raise InputError(f"The station {name!r}: {refusal}") from None
     return members
@@ -52,12 +56,26 @@ def _of(record: Maxima, historic: Any) -> Member:
     return Member(observations_for(record.values, CONSTANT, years, {}, historic, None, None))
 
 
-def _like(fit: Any) -> Member:
+def _like(fit: Any, record: Maxima, regional: ShapePrior) -> Member:
     if isinstance(fit, Member):
         return fit
     if not (isinstance(fit, Fit) and fit._model.distribution.name == GEV.name):
         raise InputError("A region lends only to a fit of the GEV, or of peaks.")
+    if fit.tail == "lower":
+        raise InputError("A region lends nothing to a fit of minima.")
+    # The table may lack some years of the fit, and peaks lack the small maxima.
+    own = np.asarray(getattr(fit, "peaks", fit._observations.values))
+    large = record.values[record.values >= own.min(), None]
+    if 2 * np.isclose(large, own, 1e-4).any(axis=1).sum() <= len(large):
+        raise InputError(
+            "Its fit in `alone` is of other values than the table has. Check the unit."
+        )
     prior = getattr(fit._estimator, "prior", DEFAULT)
+    if prior.shape.name not in (DEFAULT.shape.name, regional.name):
+        raise InputError(
+            "Its fit in `alone` has its own prior for the shape, which the region would replace. "
+            "Give the region that prior too, or use the station's fit as it is."
+        )
     return Member(fit._observations, Model(GEV, fit._model.structure), prior)
 
 

@@ -242,7 +242,7 @@ def fit_region(
     if len(maxima) > neighbours.LARGE_NETWORK and len(numbers.columns):
         nearest = neighbours.nearest(numbers.to_numpy(float, na_value=np.nan))
         similar = nearest if neighbours.predict_better(maxima, nearest) else None
-    members = members_of(records, entries, historic or {}, alone or {})
+    members = members_of(records, entries, historic or {}, alone or {}, chosen)
     # The dry years of each station are its own affair.
     lent = list(map(without_dry_years, maxima))
     ratios = pooled if all(map(operator.is_, lent, maxima)) else _sites_of(lent)

@@ -77,7 +77,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
         raise InputError(f"every value is left out as: {', '.join(series.excluded)}.")
 
     # Of a list of peaks, all are fitted. Its annual maxima are only set beside them.
-    duplicates, of_lesser = ("max", Log()) if options._lists_peaks else (options.duplicates, log)
+    duplicates, of_lesser = ("max", Log()) if options._peak_list else (options.duplicates, log)
     rows = usable = one_row_per_time(series, times, step, duplicates, of_lesser)
     if options.months:
         log.note(f"Only the values of {season(options.months)} were used.")
@@ -100,7 +100,7 @@ def find_maxima(series: Series, options: ReadOptions, log: Log) -> Maxima:
         log.note(f"Each year's maximum was taken from {count(len(rows), 'value')} in all.")
         rows = _complete(series, years, largest, shares, rule, options.tail, log)
     for span in spans(set(range(years.min(), years.max() + 1)) - explained):
-        log.leave_out(span, "no value")
+        of_lesser.leave_out(span, "no value")
     incomplete = {int(years[row]): float(series.values[row]) for row in np.setdiff1d(largest, rows)}
     return Maxima(rows, series.values[rows], years, year_start, incomplete, usable, shares)
 
@@ -131,7 +131,7 @@ def _year_start(
         log.note("The file gives water years, and they were kept as they are.")
         return 1
     if step == "annual" and not (
-        options.year_start or series.year_start or options.step or options._lists_peaks
+        options.year_start or series.year_start or options.step or options._peak_list
     ):
         check_year_start(times)
     if series.year_start not in (None, month):

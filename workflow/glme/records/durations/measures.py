@@ -10,7 +10,7 @@ import numpy as np
 from glme.common.errors import InputError
 from glme.common.time_spans import hours_of, span_in
 from glme.records.durations.column_units import unit_of, units_of
-from glme.records.durations.running_totals import is_running_total
+from glme.records.durations.running_totals import runs_on
 from glme.records.options import Measure, ReadOptions
 from glme.records.quantity import quantity_of
 from glme.records.series import Series
@@ -106,7 +106,7 @@ def _label(measure: Measure, unit: Unit | None, series: Series) -> str | None:
 
 def _doubt_of_sums(series: Series, options: ReadOptions) -> str:
     name = series.column.name
-    if is_running_total(series):
+    if runs_on(series):
         cause = "nearly only rise, or start again at a fixed time, as a running total does"
         if options.measure:
             return f"The values {cause}. If they are one, these sums are far too large."

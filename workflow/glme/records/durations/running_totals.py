@@ -8,17 +8,25 @@ import numpy as np
 
 from glme.records.series import Series
 
+RUNNING_TOTAL = (
+    "The values nearly only rise, or start again at a fixed time, as a running total does. If they "
+    "are one, the levels are those of the whole total, and not of one time step."
+)
 _CYCLES = (24, 12, 6, 3, 1)  # hours after which a total may start again
 _LEAST = 15  # new starts, for chance to be ruled out
 _NOISE = 0.01  # of the mean wet value. Packed totals fall by a little in dry hours.
 
 
-def is_running_total(series: Series) -> bool:
-    if series.times is None or not (series.values > 0).any():
+def runs_on(series: Series) -> bool:
+    return series.times is not None and is_running_total(series.values, series.times.stamps)
+
+
+def is_running_total(values: np.ndarray, stamps: np.ndarray) -> bool:
+    if not (values > 0).any():
         return False
-    rows = np.flatnonzero(~np.isnan(series.values))
-    rows = rows[np.argsort(series.times.stamps[rows], kind="stable")]
-    values, minutes = series.values[rows], (series.times.stamps[rows].view(np.int64) + 30) // 60
+    rows = np.flatnonzero(~np.isnan(values))
+    rows = rows[np.argsort(stamps[rows], kind="stable")]
+    values, minutes = values[rows], (stamps[rows].view(np.int64) + 30) // 60
     noise = _NOISE * values[values > 0].mean()
     after_wet = np.flatnonzero(values[:-1] > noise) + 1
     changes = values[after_wet] - values[after_wet - 1]

@@ -63,13 +63,19 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
     series.times = Times(np.where(is_moved, water_days, stamps), series.times.precision)
     years = series.times.years(month)
 
+    series.excluded["rejected by the NRFA"] = is_rejected
+    if options._keeps_series:
+        is_timed = np.isin(series.times.stamps.astype(_DAY), recorded)
+        series.excluded["in a gap of the record"] = ~is_timed & ~is_rejected
+        _check_as_list(series, sum(shares.values()), _threshold(*details["threshold"]), options)
+        return series
+
     needed = max(options.completeness, 1e-3) - 1e-9
     whole = {year for year, share in shares.items() if share >= needed}
     for year in sorted(shares.keys() - whole - set(years.tolist())):
         log.leave_out(year, f"{percent(shares[year])} complete, and no peak")
     kept = _largest_of_each_year(series.values, years, is_rejected)
     log.leave_out_lines(series.table.lines[~kept], "not the largest peak of their year")
-    series.excluded["rejected by the NRFA"] = is_rejected
     accepted = set(years[~is_rejected].tolist())
     for year in sorted(accepted - whole):
         reason = f"{percent(shares.get(year, 0))} complete, under {percent(options.completeness)}"
@@ -82,6 +88,26 @@ def read(document: Document, options: ReadOptions, log: Log) -> Series:
             f"To keep it, lower {option('completeness', 'SHARE')}."
         )
     return _with_quiet_years(series, kept, sorted(whole - accepted), details["threshold"], log)
+
+
+def _check_as_list(series: Series, years: float, lowest: float, options: ReadOptions) -> None:
+    """All its peaks are fitted, over the time and above the threshold for which it is complete."""
+    if series.column.name != "flow":
+        raise InputError("this file lists the peaks of the flow, so only those can be fitted.")
+    lowest *= options.factor or 1
+    threshold, given = options._peak_list or (lowest, 0)
+    if threshold < lowest or abs(given - years) > 0.01 * years:
+        raise InputError(
+            f"this file lists the peaks over {lowest:g} in {years:.2f} years, without its gaps and "
+            f"rejected periods. Give {option('record_years', f'{years:.2f}')}, and "
+            f"{option('threshold', f'{lowest:g}')} or a higher one."
+        )
+
+
+def _threshold(number: int, line: str) -> float:
+    if not (limit := to_float(_cells(line)[-1], None)) > 0:
+        raise LineError(number, "the threshold is not a number above 0. Correct it.")
+    return limit
 
 
 def _cells(line: str) -> list[str]:
@@ -139,9 +165,7 @@ def _with_quiet_years(
             f"others overstate the usual one: {listing(spans(quiet))}."
         )
         quiet = []
-    number, line = threshold
-    if not (limit := to_float(_cells(line)[-1], None)) > 0:
-        raise LineError(number, "the threshold is not a number above 0. Correct it.")
+    number, limit = threshold[0], _threshold(*threshold)
     columns = [
         stacked([c.take(kept), text_column("", [limit if c is series.column else ""] * len(quiet))])
         for c in series.table.columns

@@ -1,6 +1,7 @@
 """Which files make up a region, and what each is for."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,16 @@ def refuse_zarr(path: Path) -> None:
         raise InputError(
             f"{path} is a Zarr store, not a folder of stations. For its cells, use: glme grid "
             "FILE --output levels.nc. For one station's report, save its series as NetCDF or CSV."
+        )
+
+
+def if_in_region(file: Path) -> Iterator[str]:
+    """The warning for a station that is fitted alone, though its folder seems to be a region."""
+    files = RegionFiles.of(folder := file.resolve().parent)
+    if len(files.data) > 1 and (files.settings or folder.parent.match("data/stations")):
+        yield (
+            "This file lies in a region's folder, but was fitted alone, and without the region's "
+            f"settings. For the station's answer, use: glme region {file.parent}"
         )
 
 

@@ -30,6 +30,7 @@ from glme.stations.regions.units import common_quantity, common_scope, common_un
 from glme.stations.settings import Layer, StationSettings, combine
 from glme.stations.share import why_alone
 
+_NO_MAXIMA = "It lists only peaks, and the maxima of the years that have none are unknown."
 _NO_YEARS = (
     "It has no years, so the storms that it shares are unknown. Give `first_year:`. If this is the "
     "table of sites, call it sites.csv."
@@ -98,6 +99,7 @@ def pool_region(
     faults = {member.name: member.fault for member in members if member.fault}
     for name in [name for name, gauge in gauges.items() if gauge.settings.tail == "lower"]:
         faults[name] = f"A region does not go with {support.MINIMA}. Move the station out of it."
+    faults |= {name: _NO_MAXIMA for name, gauge in gauges.items() if gauge.lacks_maxima}
     faults |= {name: _NO_YEARS for name, gauge in gauges.items() if gauge.record.years is None}
     dated = {name: gauge for name, gauge in gauges.items() if name not in faults}
     copies = copies_among(

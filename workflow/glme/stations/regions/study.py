@@ -27,7 +27,6 @@ from glme.stations.share import Share, why_alone
 from glme.stations.station import Station, study_inputs
 
 _LEVELS = ["period", *COLUMNS, *(f"{name}_alone" for name in COLUMNS), "index_flood", "borrowed"]
-# These change a station's other estimators, and so no level of the region.
 _OF_REPORTS = ("eta", "weight", "slopes")
 
 
@@ -90,7 +89,7 @@ class Study(Pool):
     def sites(self) -> pd.DataFrame:
         """By station, pooled or not, with its 100-year levels."""
         levels = self.levels[self.levels.period == DESIGN_PERIOD]
-        ours = [*levels, "unit", "maxima_of", "cautions"]
+        ours = [*levels, "unit", "maxima_of", "levels_at", "cautions"]
         frame = renamed_apart(self.region.sites, ours).join(levels)
         frame = frame.reindex([member.name for member in self.members]).astype({"n": "Int64"})
         return frame.assign(
@@ -98,7 +97,12 @@ class Study(Pool):
             status=pd.Series(self._statuses).combine_first(frame.status).fillna("not_pooled"),
             unit=self.unit or "",
             **self._scope_column,
+            **({"levels_at": pd.Series(self._levels_at)} if self._levels_at else {}),
         )
+
+    @property
+    def _levels_at(self) -> dict[str, str]:
+        return {name: each.levels_at for name, each in self.stations.items() if each.at}
 
     @property
     def _scope_column(self) -> dict[str, str]:
@@ -133,9 +137,13 @@ class Study(Pool):
             texts.append(f"There is no regional level for {how_many}: {some(lacking)}.")
         if idle := [f"`{key}`" for key in _OF_REPORTS if key in given]:
             texts.append(
-                f"These settings do not change the region's levels, but only its stations' own "
-                f"reports: {', '.join(idle)}."
+                f"These settings are for a station's other estimators, and the regional one does "
+                f"not use them: {', '.join(idle)}."
             )
+        if self.settings.eta:
+            texts.append("With `eta`, every station has the stationary model.")
+        if places := [f"{name} ({at})" for name, at in self._levels_at.items()]:
+            texts.append(f"These levels hold for one year or state only: {some(places)}.")
         return [*texts, *self.cautions, *self.warnings]
 
     @functools.cached_property
@@ -154,7 +162,9 @@ class Study(Pool):
             [self.sites.index, self.periods], names=["station", "period"]
         )
         levels = self.levels.set_index("period", append=True).reindex(rows).reset_index()
-        about = self.table[["station", "unit", "status", "message", *self._scope_column]]
+        about = self.table.filter(
+            ["station", "unit", "status", "message", "maxima_of", "levels_at"]
+        )
         return levels.assign(**about.loc[about.index.repeat(len(self.periods))].to_dict("list"))
 
 

@@ -49,6 +49,9 @@ def if_chosen(station: Station) -> Section:
 def section(station: Station) -> Section:
     analysis = station.analysis
     x = analysis.moved_values(station.answer.method) if station.answer else analysis.values
+    if station.inputs.lacks_maxima:
+        text = "Distributions are not compared, as the list of peaks lacks many years' maxima."
+        return Section(_NAME, _TITLE, [Paragraph(text)])
     if len(x) < MIN_SIZE or np.ptp(x) == 0 or not np.isfinite(x).all():
         text = f"Distributions are compared only on {MIN_SIZE} or more annual maxima that differ."
         return Section(_NAME, _TITLE, [Paragraph(text)])
