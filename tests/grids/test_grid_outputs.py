@@ -110,6 +110,15 @@ def test_fit_grid_warns_once_for_all_its_chunks():
         glme.fit_grid(ANNUAL, "glme.ms", "year", weight="cv", cores=2)
 
 
+@pytest.mark.parametrize("is_running", [False, True])
+def test_a_running_total_is_warned_of(run, is_running):
+    depths = np.random.default_rng(0).gamma(0.3, 2, (3660, 4, 2))
+    times = np.datetime64("1991-01-01", "ns") + np.arange(4 * 3660) * np.timedelta64(6, "h")
+    values = (depths.cumsum(axis=1) if is_running else depths).reshape(-1, 2)
+    run(xr.DataArray(values, {"time": times}, ["time", "cell"], "precipitation", {"units": "mm"}))
+    assert ("running total" in run.result.stderr) == is_running
+
+
 def test_dry_years_are_not_offered_as_missing(run):
     dry = ANNUAL.copy()
     dry[3:, 0] = 0

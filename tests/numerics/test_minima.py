@@ -35,6 +35,7 @@ RECORDS = {
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("method", glme.METHODS)
+@pytest.mark.filterwarnings("ignore:.*chosen for floods")
 def test_minima_are_the_maxima_of_minus_the_values(method, model):
     prior = {"prior": "none"} if method == "glme.bayes" else {}
     low = glme.fit(COLD, method, tail="lower", **MODELS[model])
@@ -53,6 +54,7 @@ def test_minima_are_the_maxima_of_minus_the_values(method, model):
 
 @pytest.mark.parametrize("method", ["lme", "mle", "glme.b.c1", "glme.bayes"])
 @pytest.mark.parametrize("name", RECORDS)
+@pytest.mark.filterwarnings("ignore:.*chosen for floods")
 def test_all_that_a_fit_says_agrees_with_its_levels(name, method):
     fit = glme.fit(x := RECORDS[name], method, tail="lower")
     levels, (lower, upper) = fit.return_level(PERIODS), fit.interval(PERIODS)

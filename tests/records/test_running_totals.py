@@ -49,6 +49,12 @@ def test_a_running_total_is_refused(refusal, step, cycle, reset, wet):
     assert "running total" in refusal(totals.to_csv(), durations="2D")
 
 
+def test_its_maxima_are_warned_of_with_no_duration_too(read):
+    depths = rain("1h", 0.3).round(4)
+    assert says(read(running(depths).to_csv()).warnings, "running total")
+    assert not says(read(depths.to_csv()).warnings, "running total")
+
+
 def test_noise_gaps_order_and_summer_time_do_not_hide_one(refusal):
     totals = running(rain("1h", 0.3))
     totals += np.random.default_rng(0).uniform(0, 1e-4, len(totals))

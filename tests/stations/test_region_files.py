@@ -518,5 +518,5 @@ def test_settings_that_the_regions_levels_ignore_are_named():
     a_file_each()
     write({"region.yaml": "eta: 2\nat: {year: 2030}"})
     study = study_region(FOLDER)
-    assert "own reports: `eta`." in " ".join(study.page_cautions)
+    assert "does not use them: `eta`." in " ".join(study.page_cautions)
     assert "Levels were asked for in 2030, but" in " ".join(study.station_cautions["Fir"])

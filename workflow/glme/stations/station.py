@@ -158,8 +158,8 @@ class Station(Gauge):
         """A row a method. The columns that all tables of fits share come first."""
         periods = sorted({*PERIODS, *self.periods})
         intervals = self.methods_with_interval
-        if REGIONAL_LEADER in intervals and self.analysis.fits[LEADER].usable:
-            intervals = [*intervals, LEADER]  # What the station's record gives alone.
+        if REGIONAL_LEADER in intervals and (alone := self.analysis.fits.get(LEADER)):
+            intervals = [*intervals, LEADER] if alone.usable else intervals
         table = self.analysis.table(periods, intervals)
         parameters = [
             name for name in next(iter(self.analysis.fits.values())).params if name != "dry"

@@ -108,13 +108,12 @@ class Gauging:
         If the months were observed unevenly, each counts by its share of a year's peaks.
         """
         years, places = np.unique(year_of(self.series.index, self.year_start), return_inverse=True)
-        shares = self._spans / _length_of(self._season)
-        if self._is_uneven:
-            months = self.series.index.month - 1
-            days, observed = self._days_by_month
-            daily = np.bincount(peaks.index.month - 1, minlength=12) / np.maximum(observed, 1)
-            shares = self._spans * daily[months] / (daily @ days)
-        return years, np.bincount(places, shares)
+        if not self._is_uneven:
+            return years, np.bincount(places, self._spans) / _length_of(self._season)
+        days, observed = self._days_by_month
+        daily = np.bincount(peaks.index.month - 1, minlength=12) / np.maximum(observed, 1)
+        expected = self._spans * daily[self.series.index.month - 1]
+        return years, np.bincount(places, expected) / (daily @ days)
 
     @functools.cached_property
     def _days_by_month(self) -> tuple[np.ndarray, np.ndarray]:
