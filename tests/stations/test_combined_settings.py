@@ -202,6 +202,8 @@ def test_a_list_with_empty_years_is_no_record_of_annual_maxima(study, tmp_path):
     assert "Annual maxima" not in [variant.label[:13] for variant in variants_of(station)]
     assert study(few, settings + "model: trend").at == {"year": 2015}
     write_report(station, tmp_path / "report")
+    points = pd.read_csv(tmp_path / "report/return_levels.csv").query("method == 'observed'")
+    assert points.period.min() == pytest.approx(45 / len(points), 0.05)
 
     (folder := tmp_path / "region").mkdir()
     few.to_csv(folder / "list.csv")
@@ -224,3 +226,10 @@ def test_a_region_says_where_a_level_holds_and_its_files_are_not_fitted_alone_un
     assert set(region.all_levels.query("station == '0'").levels_at) == {"in 2020"}
     assert "0 (in 2020)" in " ".join(region.page_cautions)
     assert "glme region" in next(if_in_region(tmp_path / "0.csv"))
+
+
+def test_peaks_with_a_trend_are_for_the_year_of_python_though_it_is_incomplete(study):
+    days = rain()[:"2010-03"]
+    fit = glme.fit_peaks(days, 25, method=BAYES, trend=True)
+    station = study(days, "threshold: 25\nmodel: trend")
+    assert station.answer.design_level == pytest.approx(fit.design_level(100))

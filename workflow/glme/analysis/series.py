@@ -46,6 +46,7 @@ class Analysis:
     fits: dict[str, glme.Fit]
     seed: int = 0
     at: float | Covariates | None = None
+    quiet_years: int = 0  # with no peak in a list of them, and so below all the values
     _bounds: dict[tuple[str, float], tuple[float, float]] = field(default_factory=dict, repr=False)
 
     def table(
@@ -122,7 +123,7 @@ class Analysis:
                 | {"lower": bounds[:, 0], "upper": bounds[:, 1]}
                 | ({"design": fit.design_level(PERIODS, self.at)} if has_posterior(method) else {})
             )
-        below = plotting_positions(len(self.values))
+        below = plotting_positions(self.quiet_years + len(self.values))[self.quiet_years :]
         observed = {
             "method": "observed",
             "period": 1 / (below if self._fit(methods[0]).tail == "lower" else 1 - below),

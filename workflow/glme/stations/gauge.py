@@ -15,7 +15,7 @@ from glme.stations.maxima import maxima_frame
 from glme.stations.recommendation import PriorChoice, choose_prior
 from glme.stations.settings import StationSettings
 
-_NEARLY_ALL = 0.9
+_FEW = 0.1
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,17 @@ class Gauge:
         return self.settings.reported_periods
 
     @property
+    def quiet_years(self) -> int:
+        """Those in which a list of peaks has none."""
+        _, years = self.settings.peak_list or (0, 0)
+        return max(round(years) - len(self.record.values), 0)
+
+    @property
     def lacks_maxima(self) -> bool:
         """Whether it lists peaks, and many years have none. The others' maxima are then biased."""
-        if not (self.settings.takes_peaks and (years := self.settings.record_years)):
+        if not (listed := self.settings.peak_list):
             return False
-        length = len(years) if isinstance(years, range) else years
-        return self.record.years is None or len(self.record.values) < _NEARLY_ALL * length
+        return self.record.years is None or self.quiet_years > _FEW * listed[1]
 
     @functools.cached_property
     def spread(self) -> float:

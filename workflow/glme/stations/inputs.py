@@ -227,11 +227,14 @@ class Inputs(Gauge):
         return value - self.observed(YEAR)[0] + 1 if name == YEAR else value
 
     def observed(self, name: str) -> Any:
-        if name != YEAR:
-            return self.record.covariates[name]
-        if self.lacks_maxima and isinstance(years := self.settings.record_years, range):
-            return years
-        return self.record.years
+        """In the years that were fitted. Peaks are also of years that have no maximum."""
+        if self.peaks and (years := self.peaks.calendar) is not None:
+            if name == YEAR:
+                return years
+            return (
+                pd.Series(self.record.covariates_by_year[name]).reindex(years).dropna().to_numpy()
+            )
+        return self.record.years if name == YEAR else self.record.covariates[name]
 
     @functools.cached_property
     def place(self) -> dict[str, float]:

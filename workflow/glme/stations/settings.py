@@ -56,13 +56,19 @@ class StationSettings(
         return {key for key in self.model_fields_set if getattr(self, key) != fields[key].default}
 
     @property
+    def peak_list(self) -> tuple[float, float] | None:
+        """If the file lists the peaks: their threshold, and the number of years."""
+        if self.threshold is None or not (years := self.record_years):
+            return None
+        return self.threshold, len(years) if isinstance(years, range) else years
+
+    @property
     def read_options(self) -> ReadOptions:
         columns = [name for name in self.covariates + self.predictors if name != YEAR]
         given = self.model_dump(include=self.model_fields_set & set(ReadOptions.model_fields))
         options = ReadOptions.model_validate(given | {"covariates": tuple(dict.fromkeys(columns))})
         options._keeps_series, options._unit = self.takes_peaks, self.unit
-        if self.threshold is not None and (years := self.record_years):
-            options._peak_list = self.threshold, len(years) if isinstance(years, range) else years
+        options._peak_list = self.peak_list
         options._fits_limits = self.censored and not self.takes_peaks
         return options
 

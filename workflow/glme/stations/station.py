@@ -220,7 +220,9 @@ def study_inputs(inputs: Inputs, share: Share | None = None) -> Station:
         name: inputs.in_model(name, inputs.observed(name)) for name in inputs.settings.predictors
     }
     about = inputs.trend_test, inputs.model_name, inputs.model_reason
-    analysis = Analysis(record.values, record.years, covariates, *about, fits, at=at)
+    analysis = Analysis(
+        record.values, record.years, covariates, *about, fits, at=at, quiet_years=inputs.quiet_years
+    )
     gauge = inputs.file, inputs.settings_files, inputs.settings, record
     return Station(*gauge, inputs, analysis, find_answer(analysis, inputs), share)
 
