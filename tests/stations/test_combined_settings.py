@@ -195,6 +195,11 @@ def test_a_list_is_refused_if_it_is_a_series_or_has_peaks_of_other_years(study):
         study(LISTED, "threshold: 25\nrecord_years: 40\nmodel: trend")
 
 
+def test_a_listed_peak_with_no_value_is_named(study):
+    listed = LISTED.mask(LISTED.index == LISTED.index[3])
+    assert "line 5" in " ".join(study(listed, "threshold: 25\nrecord_years: 40").cautions)
+
+
 def test_a_list_with_empty_years_is_no_record_of_annual_maxima(study, tmp_path):
     few, settings = LISTED.nlargest(20).sort_index(), "record_years: 1971-2015\nthreshold: 30\n"
     station = study(few, settings)

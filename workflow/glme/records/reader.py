@@ -149,6 +149,11 @@ def _record(
         dated = dated_values(series, options, Log(), duration, measured)
     if options._peak_list:
         series.step = "annual"
+        if len(empty := series.table.lines[np.isnan(series.values)]):
+            log.warn(
+                f"The list has no value in line {listing(spans(empty))}. If a peak came then, it "
+                "is not counted, and the levels may be too low."
+            )
     with_historic = series.values.copy()
     maxima = find_maxima(series, options, log)
     if duration and measured:
