@@ -113,7 +113,7 @@ def test_a_damaged_cache_repairs_itself(install, pattern):
         (file,) = install.cache.rglob(pattern)
         damage(file)
         assert install.run(RUN_PROBE)[0] == answer
-    assert install.run(RUN_PROBE) == (answer, "")
+    assert install.run(RUN_PROBE) == (answer, 0)
 
 
 def test_a_cache_folder_that_cannot_be_made_is_replaced(install):

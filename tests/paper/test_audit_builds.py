@@ -97,7 +97,7 @@ def test_a_wrong_estimator_fails_a_strict_build(tex, shared, tmp_path):
     # The trend model's estimators now take the slopes that do not give the paper's table.
     analysis = project / "workflow/glme/analysis/series.py"
     code = analysis.read_text(encoding="utf-8")
-    wrong = code.replace("slopes=slopes", 'slopes="text"')
+    wrong = code.replace("recipe = slopes if", 'recipe = "text" if')
     assert wrong != code
     analysis.write_text(wrong, encoding="utf-8")
     done = build(project, "--strict", GLME_DATA_MIRROR=str(shared / "data"))

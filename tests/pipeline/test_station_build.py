@@ -5,6 +5,7 @@ import shutil
 import signal
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -23,7 +24,12 @@ class Network:
 
     def add(self, *names):
         for name in names:
-            shutil.copyfile(PROJECT / "data/stations/uccle.csv", self.source / f"{name}.csv")
+            shutil.copyfile(
+                PROJECT / "data/stations/uccle.csv", file := self.source / f"{name}.csv"
+            )
+            if file.parent != self.source:  # A region does not pool copies of one gauge.
+                rain = np.random.default_rng(list(name.encode())).gumbel(30, 10, 35).round(1)
+                pd.DataFrame({"year": range(1951, 1986), "rain": rain}).to_csv(file, index=False)
 
     def reports(self):
         """When each report was written."""

@@ -21,7 +21,7 @@ from glme.stations.station import study_station
 
 pytestmark = pytest.mark.slow
 
-TEXT = "=<i>$\\bad{$ {0} %s #_&~^ ฝ\x1b[2J"
+TEXT = "=<i>$\\bad{$ {0} %s #_&~^ ฝ\x1b[2K"
 # The last two print alike, and are no Unicode.
 NAMES = [
     "=1+1",
