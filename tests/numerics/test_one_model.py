@@ -407,3 +407,10 @@ def test_a_region_refuses_a_fit_alone_that_is_not_the_stations(seed, factor, opt
     alone = glme.fit(factor * maxima(seed), "glme.bayes", **options)
     with pytest.raises(glme.InputError, match=words):
         glme.fit_region(pd.DataFrame(rows, columns=["station", "year", "value"]), alone={0: alone})
+
+
+def test_values_just_before_the_usual_start_of_a_season_are_counted_as_left_out():
+    days = rain()[DAYS.month.isin([6, 7, 8])]
+    is_early = (days.index.month == 6) & (days.index.day < 8) & (days.index.year > 1972)
+    with pytest.warns(UserWarning, match="Left out: 14 values of other days"):
+        glme.fit_peaks(days[~is_early], 20, months="6-8")

@@ -227,12 +227,12 @@ class Gauging:
             )
 
     def _doubts_about_months(self) -> Iterator[str]:
+        season, others = self._season, self._off_season
         # A moving window takes the first days from each season that was asked for.
-        if np.sum((season := self._season) != self._wanted) >= _SHORTEST_BREAK:
+        if len(others) or np.sum(season != self._wanted) >= _SHORTEST_BREAK:
             starts, ends = (_CALENDAR[season & ~np.roll(season, k)] for k in (1, -1))
             ends = ends if starts[0] <= ends[0] else ends[1:].append(ends[:1])
             spans = (f"{a.day} {a:%B} to {b.day} {b:%B}" for a, b in zip(starts, ends, strict=True))
-            others = self._off_season
             yield (
                 f"The series covers only {listing(spans)}, and each such season counts as a year. "
                 "If large values also come at other times, the levels for a whole year are higher."
